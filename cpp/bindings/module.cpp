@@ -1,0 +1,6 @@
+#include "bindings/bindings.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    module.doc() = "The compiled kernels of kushare. Private: arguments are checked in Python.";
+    kushare::bindings::register_runtime(module);
+}

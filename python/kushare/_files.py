@@ -1,0 +1,69 @@
+"""Writes files whole or not at all, and keeps users' text from turning into formulas."""
+
+import os
+import stat
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
+
+from kushare.errors import InputError
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+
+def as_path(name: str, value: Any) -> Path:
+    """Return a path argument as a ``Path``."""
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise InputError(f"{name} is {value!r}; it must be the path of a file")
+    return Path(value)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[IO[bytes]]:
+    """Yield a binary file that takes the place of ``path`` only if the block succeeds."""
+    given = as_path("path", path)
+    try:
+        if given.exists() and not given.is_file():
+            # A pipe or a device must not be replaced by a regular file.
+            with given.open("wb") as stream:
+                yield stream
+            return
+        target = given.resolve()
+        draft = target.with_name(f".kushare-{os.urandom(6).hex()}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                draft.chmod(stat.S_IMODE(target.stat().st_mode))
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {given}: {error.strerror or error}") from error
+
+
+def write_text(path: PathLike, text: str) -> None:
+    """Write UTF-8 text, whole or not at all."""
+    with replacing(path) as stream:
+        stream.write(text.encode(errors="replace"))
+
+
+def write_csv(stream: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write CSV in which no text can be run as a spreadsheet formula; None and NaN are empty."""
+    import csv
+
+    writer = csv.writer(stream, lineterminator="\n")
+    writer.writerow(map(_inert, header))
+    writer.writerows(map(_inert, row) for row in rows)
+
+
+def _inert(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return None if cell != cell else cell
+    # The writer quotes a line feed but, before Python 3.13, not a carriage return.
+    text = cell.replace("\r", "\n")
+    risky = text.startswith(("\t", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if risky else text

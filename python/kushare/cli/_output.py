@@ -1,0 +1,66 @@
+"""The options and the output that all commands share."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+import typer
+
+from kushare._display import as_text
+from kushare._results import Result
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as strict JSON.")]
+CheckFlag = Annotated[bool, typer.Option("--check", help="Exit with 1 if a criterion fails.")]
+ThreadsOption = Annotated[
+    int | None, typer.Option("--threads", help="Threads to use; by default, all usable cores.")
+]
+
+_EXIT_CRITERION_FAILED = 1
+
+
+def show(result: Result, *, as_json: bool) -> None:
+    """Print a result in full on standard output."""
+    if as_json:
+        print(json.dumps(result.to_dict(), allow_nan=False, indent=2))
+    else:
+        text = as_text(result._tables(None), result._notes())
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "replace").decode(encoding))
+
+
+def exit_on_failure(*, check: bool, passed: bool) -> None:
+    """End the command as ``--check`` asks."""
+    if check and not passed:
+        raise typer.Exit(_EXIT_CRITERION_FAILED)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[float, float], None]]:
+    """Yield a ``progress(done, total)`` callback that draws on standard error.
+
+    A terminal gets a bar; a log gets a line at each tenth of work that lasts over two seconds.
+    """
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        console = Console(stderr=True)
+        with Progress(console=console, transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task(description, total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+        return
+
+    from time import monotonic
+
+    quiet_until, tenths_shown = monotonic() + 2.0, -1
+
+    def log(done: float, total: float) -> None:
+        nonlocal tenths_shown
+        tenths = int(10 * done / total) if total else 0
+        if tenths > tenths_shown and monotonic() > quiet_until:
+            tenths_shown = tenths
+            print(f"{description}: {10 * tenths} %", file=sys.stderr)
+
+    yield log
