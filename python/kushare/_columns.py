@@ -1,15 +1,24 @@
 """One view of the tables that users bring: dicts of arrays, pandas, polars, Arrow or a file."""
 
+import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Set
+from contextlib import suppress
+from os import PathLike
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kushare._checks import FloatArray, Spec, as_floats
+from kushare._units import magnitude
 from kushare.errors import InputError
+
+_UNIT_WORD = re.compile(
+    r"[kmg]?hz|[km]?(baud|bd|sps)|msym|db[imw]?|deg(rees)?|rad|[ckm]?m2?|percent"
+)
+_ALIKE = 0.8  # difflib's ratio: one slip in five letters
 
 
 def column_key(name: object) -> str:
@@ -76,6 +85,32 @@ class Columns(ABC):
             raise InputError(f"{self._where(texts.index(''))}: {name} is empty")
         return texts
 
+    def _unused(self, known: Collection[str]) -> tuple[str, ...]:
+        """Return the columns outside ``known``, refusing any that looks like a missing one.
+
+        A misspelt optional column would otherwise take its default in silence.
+        """
+        from difflib import get_close_matches
+
+        unused = tuple(name for name in self.names if name and name not in known)
+        missing = {stem: name for name in known if name not in self.names for stem in _stems(name)}
+        for name in unused:
+            for cutoff in (1.0, _ALIKE):
+                for stem in _stems(name):
+                    if close := get_close_matches(stem, missing, 1, cutoff):
+                        raise InputError(
+                            f"{self.source} has a column {name}, which is not read: did you mean "
+                            f"{missing[close[0]]}? Rename it (mind the unit) or remove it"
+                        )
+        return unused
+
+
+def _stems(name: str) -> tuple[str, str]:
+    """Spell a key without its unit and underscores, with its words as given and sorted."""
+    first, *rest = name.split("_")
+    words = [first, *(word for word in rest if not _UNIT_WORD.fullmatch(word))]
+    return "".join(words), "".join(sorted(words))
+
 
 def as_columns(name: str, table: Any) -> Columns:
     """Wrap the table passed as the argument ``name``."""
@@ -83,33 +118,227 @@ def as_columns(name: str, table: Any) -> Columns:
 
 
 class _MemoryColumns(Columns):
+    """Rows count by position from 0, and a scalar stands for a whole column."""
+
     def __init__(self, source: str, table: Any) -> None:
-        if isinstance(table, Mapping):
-            headers = list(table)
-        elif hasattr(table, "column_names") or hasattr(table, "columns"):
-            headers = list(getattr(table, "column_names", None) or table.columns)
-        else:
-            raise InputError(
-                f"{source} must be a dict of columns or a pandas, polars or Arrow table, "
-                f"not {type(table).__name__}"
-            )
         self.source = source
-        self.names = tuple(map(column_key, headers))
-        self._data = {column_key(header): table[header] for header in headers}
+        self._columns = _named_columns(source, table)
+        self.names = tuple(column_key(header) for header, _ in self._columns)
+        lengths = {
+            header: length
+            for header, cells in self._columns
+            if (length := _length(f"{source}.{header}", cells)) is not None
+        }
+        self._length = next(iter(lengths.values()), min(len(self.names), 1))
+        for header, length in lengths.items():
+            if length != self._length:
+                raise InputError(
+                    f"the columns of {source} differ in length: {next(iter(lengths))} has "
+                    f"{self._length} rows and {header} has {length}"
+                )
 
     def __len__(self) -> int:
-        return len(next(iter(self._data.values()), ()))
+        return self._length
 
     def _where(self, row: int) -> str:
         return f"{self.source}, row {row}"
 
+    def _cells(self, name: str) -> Any:
+        self._require(name)
+        found = [column for column in self._columns if column_key(column[0]) == name]
+        if len(found) > 1:
+            headers = " and ".join(repr(header) for header, _ in found)
+            raise InputError(f"{self.source} has the column {name} more than once: {headers}")
+        cells = found[0][1]
+        if _length(name, cells) is not None:
+            return cells
+        return [cells[()] if isinstance(cells, np.ndarray) else cells]
+
+    def _whole(self, values: NDArray[Any]) -> NDArray[Any]:
+        return values if len(values) == len(self) else np.broadcast_to(values, len(self))
+
     def _floats(self, name: str, unit: str) -> FloatArray:
-        cells = self._data[name]
-        if isinstance(cells, list):
-            cells = [np.nan if cell is None else cell for cell in cells]
-        return as_floats(f"{self.source}.{name}", cells, unit).astype(np.float64, copy=False)
+        cells = self._cells(name)
+        cells, mask = _unmasked(magnitude(f"{self.source}.{name}", cells, unit), cells)
+        values = _bulk_floats(cells, mask)
+        if values is None:
+            values = np.array(
+                [self._float(name, unit, *item) for item in enumerate(_items(cells, mask))], float
+            )
+        return self._whole(values)
+
+    def _float(self, name: str, unit: str, row: int, cell: Any) -> float:
+        if _is_empty(cell):
+            return math.nan
+        if isinstance(cell, str) and "_" not in cell:  # Python would read 1_2 as 12
+            with suppress(ValueError):
+                return float(cell)
+        label = f"{self._where(row)}: {name}"
+        value = as_floats(label, cell, unit)
+        if value.ndim:
+            raise InputError(f"{label} holds {value.size} values; it must be one number")
+        return float(value)
 
     def _labels(self, name: str) -> tuple[NDArray[np.integer[Any]], list[str]]:
-        texts = ["" if c is None else str(c).strip() for c in np.asarray(self._data[name])]
-        distinct, codes = np.unique(texts, return_inverse=True)
-        return codes, distinct.tolist()
+        import pyarrow as pa
+
+        cells, mask = _unmasked(self._cells(name), self._cells(name))
+        array = _arrow(cells, mask)
+        if array is None:
+            array = pa.chunked_array([list(map(_text, _items(cells, mask)))], pa.string())
+        encoded = array.dictionary_encode().combine_chunks()
+        distinct = encoded.dictionary
+        codes = encoded.indices.cast(pa.int32()).fill_null(len(distinct)).to_numpy()
+        if pa.types.is_floating(distinct.type):
+            self._refuse_rounded(name, codes, distinct.to_numpy(zero_copy_only=False))
+        # Categories may be unused, and two of them may be one text once stripped.
+        used = np.zeros(len(distinct) + 1, dtype=bool)
+        used[codes] = True
+        merged = _as_texts(distinct).filter(used).dictionary_encode()
+        if len(merged.dictionary) < len(distinct) + used[-1]:
+            renumbered = np.zeros(len(used), dtype=np.int32)
+            renumbered[used] = merged.indices.to_numpy()
+            codes = renumbered[codes]
+        return self._whole(codes), merged.dictionary.to_numpy(zero_copy_only=False).tolist()
+
+    def _refuse_rounded(self, name: str, codes: NDArray[Any], distinct: NDArray[Any]) -> None:
+        """Refuse floats so large that two different ids may have become one."""
+        rounded = np.append(np.abs(distinct) >= 2.0 / np.finfo(distinct.dtype).eps, False)[codes]
+        if rounded.any():
+            row = int(rounded.argmax())
+            raise InputError(
+                f"{self._where(row)}: {name} is {distinct[codes[row]]:.0f}, too long for a "
+                f"{distinct.dtype} to hold exactly; give the column as integers or text"
+            )
+
+
+def _named_columns(source: str, table: Any) -> list[tuple[str, Any]]:
+    kind = type(table)
+    if isinstance(table, Mapping):
+        columns = list(table.items())
+    elif isinstance(table, np.ndarray) and table.dtype.names:
+        columns = [(header, table[header]) for header in table.dtype.names]
+    elif hasattr(kind, "iloc") and hasattr(kind, "itertuples"):  # pandas, whose index may be the id
+        columns = list(table.items())
+        columns += [
+            (header, table.index.get_level_values(level))
+            for level, header in enumerate(table.index.names)
+            if header is not None and header not in table.columns
+        ]
+    elif hasattr(kind, "get_columns"):  # polars
+        columns = [(series.name, series) for series in table.get_columns()]
+    elif hasattr(kind, "column_names"):  # Arrow
+        columns = list(zip(table.column_names, table.columns, strict=True))
+    elif hasattr(kind, "colnames"):  # astropy
+        columns = [(header, table[header]) for header in table.colnames]
+    else:
+        advice = "; read a file with kushare.io.read_table" * isinstance(table, str | PathLike)
+        raise InputError(
+            f"{source} must be a dict of columns or a pandas, polars or Arrow table, "
+            f"not {kind.__name__}{advice}"
+        )
+    return [(str(header), cells) for header, cells in columns]
+
+
+def _length(label: str, cells: Any) -> int | None:
+    """Return the length of a column, or None for a scalar."""
+    shape = getattr(getattr(cells, "magnitude", cells), "shape", None)
+    if isinstance(cells, Mapping | Set | Iterator) or len(shape or ()) > 1:
+        given = f"an array of shape {shape}" if shape else f"a {type(cells).__name__}"
+        raise InputError(f"{label} is {given}; a column must be a list, a 1-D array or one value")
+    if shape == () or isinstance(cells, str | bytes):
+        return None
+    try:
+        return len(cells)
+    except TypeError:
+        return None
+
+
+def _unmasked(cells: Any, original: Any) -> tuple[Any, Any]:
+    """Part a masked array into its data and its mask, which a change of unit may have dropped."""
+    for holder in (cells, original):
+        if isinstance(holder, np.ndarray) and hasattr(holder, "mask"):
+            data = np.asarray(getattr(cells, "unmasked", cells))
+            return data, np.broadcast_to(np.asarray(holder.mask), data.shape).copy()
+    return cells, None
+
+
+def _arrow(cells: Any, mask: Any) -> Any:
+    """Return a chunked Arrow array, or None if the cells are too mixed to make one."""
+    import pyarrow as pa
+
+    if isinstance(cells, np.ndarray) and cells.dtype.kind == "T":
+        cells = cells.astype(object)
+    if isinstance(cells, list | tuple) or getattr(cells, "dtype", None) is np.dtype(object):
+        # Arrow would read True as 1 and drop a quantity's unit.
+        kinds = set(map(type, np.asarray(cells) if hasattr(cells, "dtype") else cells))
+        plain = (str, int, float, np.integer, np.floating, type(None))
+        if bool in kinds or not all(issubclass(kind, plain) for kind in kinds):
+            return None
+    try:
+        array = cells.to_arrow() if hasattr(cells, "to_arrow") else cells
+        if not isinstance(array, pa.Array | pa.ChunkedArray):
+            array = pa.array(array, mask=mask, from_pandas=True)
+        array = pa.chunked_array([array]) if isinstance(array, pa.Array) else array
+        if pa.types.is_null(array.type):
+            return array.cast(pa.string())
+        kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
+        numeric = pa.types.is_integer(kind) or kind in (pa.float32(), pa.float64())
+        if numeric or _is_text(kind):
+            return array
+    except (pa.ArrowException, TypeError, ValueError, OverflowError):
+        pass
+    return None
+
+
+def _is_text(arrow_type: Any) -> bool:
+    return str(arrow_type) in ("string", "large_string", "string_view")
+
+
+def _bulk_floats(cells: Any, mask: Any) -> FloatArray | None:
+    """Convert a column in one step; None means that its cells need a look one by one."""
+    if isinstance(cells, list | tuple) and set(map(type, cells)) <= {float, int, type(None)}:
+        with suppress(OverflowError):
+            return np.array(cells, dtype=np.float64)
+    if isinstance(dtype := getattr(cells, "dtype", None), np.dtype) and dtype.kind in "fiu":
+        values = np.asarray(cells, dtype=np.float64)
+        return values if mask is None else np.where(mask, np.nan, values)
+    if (array := _arrow(cells, mask)) is not None:
+        with suppress(ValueError, NotImplementedError):
+            return np.asarray(array.cast("float64", safe=False).to_numpy())
+    return None
+
+
+def _as_texts(distinct: Any) -> Any:
+    """Return Arrow values as stripped text, followed by the text of a null."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    if pa.types.is_floating(distinct.type):
+        distinct = pa.array(list(map(_text, distinct.to_numpy(zero_copy_only=False))), pa.string())
+    texts = pc.utf8_trim_whitespace(distinct.cast(pa.large_string())).fill_null("")
+    return pa.concat_arrays([texts, pa.array([""], pa.large_string())])
+
+
+def _items(cells: Any, mask: Any) -> list[Any]:
+    items = cells.to_pylist() if hasattr(cells, "to_pylist") else list(cells)
+    return items if mask is None else [None if m else c for c, m in zip(items, mask, strict=True)]
+
+
+def _is_empty(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    if isinstance(cell, float | np.floating):
+        return math.isnan(cell)
+    return cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant")
+
+
+def _text(cell: Any) -> str:
+    """Spell a label so that 7, 7.0 and "7" are one id."""
+    if _is_empty(cell):
+        return ""
+    if isinstance(cell, float | np.floating) and float(cell).is_integer():
+        return str(int(cell))
+    return (
+        cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)
+    ).strip()
