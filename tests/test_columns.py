@@ -84,6 +84,7 @@ def test_numbers_with_a_hole(cells):
         [7.0, np.nan, "7", 12],
         [b"7", pd.NA, np.int8(7), np.float32(12)],
         np.array(["7", "", "7\N{NO-BREAK SPACE}", "12"]),
+        np.array(["7", "x", "", "x", "7", "x", "12"], dtype=">U3")[::2],
         np.array([b"7", b"", b"7", b"12"]),
         np.array([7, np.nan, 7, 12]),
         np.ma.array([7, 8, 7, 12], mask=[*HOLE, False]),
@@ -115,7 +116,9 @@ def test_labels_keep_their_digits():
         column(np.array([5, 100550001], dtype=np.float32))._texts("x")
 
 
-@pytest.mark.parametrize("cells", [[], np.array([]), pa.chunked_array([], pa.string())])
+@pytest.mark.parametrize(
+    "cells", [[], np.array([]), np.array([], str), pa.chunked_array([], pa.string())]
+)
 def test_no_rows(cells):
     assert column(cells)._texts("x") == []
     assert column(cells)._numbers("x", MHZ).shape == (0,)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kushare import _cells
 from kushare._checks import FloatArray, Spec, as_floats
 from kushare._units import magnitude
 from kushare.errors import InputError
@@ -143,7 +144,7 @@ class _MemoryColumns(Columns):
     def _where(self, row: int) -> str:
         return f"{self.source}, row {row}"
 
-    def _cells(self, name: str) -> Any:
+    def _column(self, name: str) -> Any:
         self._require(name)
         found = [column for column in self._columns if column_key(column[0]) == name]
         if len(found) > 1:
@@ -158,17 +159,18 @@ class _MemoryColumns(Columns):
         return values if len(values) == len(self) else np.broadcast_to(values, len(self))
 
     def _floats(self, name: str, unit: str) -> FloatArray:
-        cells = self._cells(name)
-        cells, mask = _unmasked(magnitude(f"{self.source}.{name}", cells, unit), cells)
-        values = _bulk_floats(cells, mask)
+        cells = self._column(name)
+        cells, mask = _cells.unmasked(magnitude(f"{self.source}.{name}", cells, unit), cells)
+        values = _cells.bulk_floats(cells, mask)
         if values is None:
             values = np.array(
-                [self._float(name, unit, *item) for item in enumerate(_items(cells, mask))], float
+                [self._float(name, unit, *item) for item in enumerate(_cells.items(cells, mask))],
+                float,
             )
         return self._whole(values)
 
     def _float(self, name: str, unit: str, row: int, cell: Any) -> float:
-        if _is_empty(cell):
+        if _cells.is_empty(cell):
             return math.nan
         if isinstance(cell, str) and "_" not in cell:  # Python would read 1_2 as 12
             with suppress(ValueError):
@@ -180,26 +182,12 @@ class _MemoryColumns(Columns):
         return float(value)
 
     def _labels(self, name: str) -> tuple[NDArray[np.integer[Any]], list[str]]:
-        import pyarrow as pa
-
-        cells, mask = _unmasked(self._cells(name), self._cells(name))
-        array = _arrow(cells, mask)
-        if array is None:
-            array = pa.chunked_array([list(map(_text, _items(cells, mask)))], pa.string())
-        encoded = array.dictionary_encode().combine_chunks()
-        distinct = encoded.dictionary
-        codes = encoded.indices.cast(pa.int32()).fill_null(len(distinct)).to_numpy()
-        if pa.types.is_floating(distinct.type):
+        cells = self._column(name)
+        codes, distinct = _cells.encode(*_cells.unmasked(cells, cells))
+        if str(distinct.type) in ("float", "double"):
             self._refuse_rounded(name, codes, distinct.to_numpy(zero_copy_only=False))
-        # Categories may be unused, and two of them may be one text once stripped.
-        used = np.zeros(len(distinct) + 1, dtype=bool)
-        used[codes] = True
-        merged = _as_texts(distinct).filter(used).dictionary_encode()
-        if len(merged.dictionary) < len(distinct) + used[-1]:
-            renumbered = np.zeros(len(used), dtype=np.int32)
-            renumbered[used] = merged.indices.to_numpy()
-            codes = renumbered[codes]
-        return self._whole(codes), merged.dictionary.to_numpy(zero_copy_only=False).tolist()
+        codes, texts = _cells.as_labels(codes, distinct)
+        return self._whole(codes), texts if len(self) else []
 
     def _refuse_rounded(self, name: str, codes: NDArray[Any], distinct: NDArray[Any]) -> None:
         """Refuse floats so large that two different ids may have become one."""
@@ -252,93 +240,3 @@ def _length(label: str, cells: Any) -> int | None:
         return len(cells)
     except TypeError:
         return None
-
-
-def _unmasked(cells: Any, original: Any) -> tuple[Any, Any]:
-    """Part a masked array into its data and its mask, which a change of unit may have dropped."""
-    for holder in (cells, original):
-        if isinstance(holder, np.ndarray) and hasattr(holder, "mask"):
-            data = np.asarray(getattr(cells, "unmasked", cells))
-            return data, np.broadcast_to(np.asarray(holder.mask), data.shape).copy()
-    return cells, None
-
-
-def _arrow(cells: Any, mask: Any) -> Any:
-    """Return a chunked Arrow array, or None if the cells are too mixed to make one."""
-    import pyarrow as pa
-
-    if isinstance(cells, np.ndarray) and cells.dtype.kind == "T":
-        cells = cells.astype(object)
-    if isinstance(cells, list | tuple) or getattr(cells, "dtype", None) is np.dtype(object):
-        # Arrow would read True as 1 and drop a quantity's unit.
-        kinds = set(map(type, np.asarray(cells) if hasattr(cells, "dtype") else cells))
-        plain = (str, int, float, np.integer, np.floating, type(None))
-        if bool in kinds or not all(issubclass(kind, plain) for kind in kinds):
-            return None
-    try:
-        array = cells.to_arrow() if hasattr(cells, "to_arrow") else cells
-        if not isinstance(array, pa.Array | pa.ChunkedArray):
-            array = pa.array(array, mask=mask, from_pandas=True)
-        array = pa.chunked_array([array]) if isinstance(array, pa.Array) else array
-        if pa.types.is_null(array.type):
-            return array.cast(pa.string())
-        kind = array.type.value_type if pa.types.is_dictionary(array.type) else array.type
-        numeric = pa.types.is_integer(kind) or kind in (pa.float32(), pa.float64())
-        if numeric or _is_text(kind):
-            return array
-    except (pa.ArrowException, TypeError, ValueError, OverflowError):
-        pass
-    return None
-
-
-def _is_text(arrow_type: Any) -> bool:
-    return str(arrow_type) in ("string", "large_string", "string_view")
-
-
-def _bulk_floats(cells: Any, mask: Any) -> FloatArray | None:
-    """Convert a column in one step; None means that its cells need a look one by one."""
-    if isinstance(cells, list | tuple) and set(map(type, cells)) <= {float, int, type(None)}:
-        with suppress(OverflowError):
-            return np.array(cells, dtype=np.float64)
-    if isinstance(dtype := getattr(cells, "dtype", None), np.dtype) and dtype.kind in "fiu":
-        values = np.asarray(cells, dtype=np.float64)
-        return values if mask is None else np.where(mask, np.nan, values)
-    if (array := _arrow(cells, mask)) is not None:
-        with suppress(ValueError, NotImplementedError):
-            return np.asarray(array.cast("float64", safe=False).to_numpy())
-    return None
-
-
-def _as_texts(distinct: Any) -> Any:
-    """Return Arrow values as stripped text, followed by the text of a null."""
-    import pyarrow as pa
-    import pyarrow.compute as pc
-
-    if pa.types.is_floating(distinct.type):
-        distinct = pa.array(list(map(_text, distinct.to_numpy(zero_copy_only=False))), pa.string())
-    texts = pc.utf8_trim_whitespace(distinct.cast(pa.large_string())).fill_null("")
-    return pa.concat_arrays([texts, pa.array([""], pa.large_string())])
-
-
-def _items(cells: Any, mask: Any) -> list[Any]:
-    items = cells.to_pylist() if hasattr(cells, "to_pylist") else list(cells)
-    return items if mask is None else [None if m else c for c, m in zip(items, mask, strict=True)]
-
-
-def _is_empty(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return not cell.strip()
-    if isinstance(cell, float | np.floating):
-        return math.isnan(cell)
-    return cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant")
-
-
-def _text(cell: Any) -> str:
-    """Spell a label so that 7, 7.0 and "7" are one id."""
-    if _is_empty(cell):
-        return ""
-    if isinstance(cell, float | np.floating) and float(cell).is_integer():
-        return str(int(cell))
-    return (
-        cell.decode(errors="backslashreplace") if isinstance(cell, bytes) else str(cell)
-    ).strip()
