@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <system_error>
 #include <thread>
@@ -26,6 +27,29 @@ struct Execution {
 constexpr std::size_t divide_rounding_up(std::size_t count, std::size_t size) {
     return (count + size - 1) / size;
 }
+
+// State of which each worker has its own, made by that worker when it first asks.
+template <class State>
+class PerWorker {
+  public:
+    explicit PerWorker(std::size_t workers) : states_(workers) {}
+
+    template <class... Arguments>
+    State& get(std::size_t worker, const Arguments&... arguments) {
+        if (!states_[worker]) states_[worker] = std::make_unique<State>(arguments...);
+        return *states_[worker];
+    }
+
+    template <class Visit>
+    void for_each(const Visit& visit) {
+        for (const auto& state : states_) {
+            if (state) visit(*state);
+        }
+    }
+
+  private:
+    std::vector<std::unique_ptr<State>> states_;
+};
 
 // Calls work(task, worker) for each task, with worker < execution.workers_for(tasks). Which worker
 // gets which task varies, so a result must not depend on it.

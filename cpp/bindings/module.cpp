@@ -3,4 +3,6 @@
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled kernels of kushare. Private: arguments are checked in Python.";
     kushare::bindings::register_runtime(module);
+    kushare::bindings::register_mask(module);
+    kushare::bindings::register_series(module);
 }

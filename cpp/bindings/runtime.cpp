@@ -1,5 +1,3 @@
-#include <pybind11/stl.h>
-
 #include "bindings/bindings.hpp"
 #include "simd/dispatch.hpp"
 

@@ -12,6 +12,12 @@
 
 #include "simd/dispatch.hpp"
 
+#ifdef _MSC_VER
+#define KUSHARE_INLINE __forceinline
+#else
+#define KUSHARE_INLINE __attribute__((always_inline)) inline
+#endif
+
 namespace kushare::simd {
 
 constexpr Target this_target = Target::KUSHARE_TARGET;
@@ -27,12 +33,18 @@ constexpr double rounding_shift = 0x1.8p52;
 static inline Words bits_of(Doubles x) { return xsimd::bitwise_cast<std::uint64_t>(x); }
 static inline Doubles from_bits(Words x) { return xsimd::bitwise_cast<double>(x); }
 
-// c[0] + c[1] x + c[2] x² + ...
-template <std::size_t size>
-static inline Doubles polynomial(Doubles x, const std::array<double, size>& c) {
-    Doubles sum(c[size - 1]);
-    for (std::size_t k = size - 1; k-- > 0;) sum = xsimd::fma(sum, x, Doubles(c[k]));
-    return sum;
+static inline Doubles load_widened(const double* from) { return Doubles::load_unaligned(from); }
+
+// xsimd converts through memory, one lane at a time.
+static inline Doubles load_widened(const float* from) {
+#if XSIMD_WITH_AVX512F
+    return _mm512_cvtps_pd(_mm256_loadu_ps(from));
+#elif XSIMD_WITH_AVX
+    return _mm256_cvtps_pd(_mm_loadu_ps(from));
+#else
+    static_assert(lanes == 2);
+    return {static_cast<double>(from[0]), static_cast<double>(from[1])};
+#endif
 }
 
 }  // namespace kushare::simd

@@ -1,0 +1,75 @@
+"""Times each contender with pytest-benchmark, and prints the ratios of one run as a table.
+
+A test calls ``measure(work, contender, function, items=...)``. Contenders of the same work are
+compared with the one named ``"kushare"``; ``ratios.py`` holds the targets.
+"""
+
+import os
+
+import pytest
+from ratios import format_report
+
+_records = []
+
+
+def pytest_addoption(parser):
+    parser.addoption("--short", action="store_true", help="smaller sizes, for CI")
+
+
+def pytest_configure(config):
+    os.environ["KUSHARE_NUM_THREADS"] = "1"
+
+
+@pytest.fixture(scope="session")
+def size(request):
+    """``size(full, short)`` picks the size for this run."""
+    short_run = request.config.getoption("--short")
+    return lambda full, short: short if short_run else full
+
+
+@pytest.fixture
+def measure(benchmark):
+    """Time ``function()``, which handles ``items`` points, rows or samples; return its result.
+
+    One call a test. ``memory=True`` adds an untimed call that finds the peak of extra memory.
+    """
+
+    def run(work, contender, function, *, items, rounds=5, iterations=1, memory=False):
+        benchmark.group = work
+        result = benchmark.pedantic(
+            function, rounds=rounds, iterations=iterations, warmup_rounds=int(rounds > 1)
+        )
+        benchmark.extra_info.update(work=work, contender=contender, items=items)
+        if memory:
+            benchmark.extra_info["peak_bytes"] = _peak_extra_bytes(function)
+        _records.append({**benchmark.extra_info, "seconds": benchmark.stats.stats.min})
+        return result
+
+    return run
+
+
+def _peak_extra_bytes(function):
+    """Return how far resident memory rises during a call, or None where Linux's /proc is absent."""
+    import ctypes
+    import gc
+    from pathlib import Path
+
+    def kibibytes(field):
+        lines = Path("/proc/self/status").read_text().splitlines()
+        return next(int(line.split()[1]) for line in lines if line.startswith(field))
+
+    gc.collect()
+    try:
+        ctypes.CDLL(None).malloc_trim(0)  # or freed memory would be used again unseen
+        Path("/proc/self/clear_refs").write_text("5")
+    except (OSError, AttributeError, TypeError):
+        return None
+    before = kibibytes("VmRSS")
+    function()
+    return 1024 * max(kibibytes("VmHWM") - before, 0)
+
+
+def pytest_terminal_summary(terminalreporter):
+    if _records:
+        terminalreporter.section("ratios within this run")
+        terminalreporter.write_line(format_report(_records))

@@ -1,0 +1,46 @@
+"""The speed targets, and the table that sets a run's figures beside them."""
+
+# (work, other contender): the other's time over kushare's, that it must reach and that it aims at.
+TARGETS = {}
+
+
+def format_report(records):
+    """Return a Markdown table: each contender's time, and its ratio to kushare's on that work."""
+    ours = {r["work"]: r["seconds"] / r["items"] for r in records if r["contender"] == "kushare"}
+    rows = [("Work", "Contender", "Items", "ns an item", "Over kushare", "Target", "Extra MB")]
+    works = list(dict.fromkeys(record["work"] for record in records))
+    for record in sorted(records, key=lambda record: works.index(record["work"])):
+        work, contender = record["work"], record["contender"]
+        each = record["seconds"] / record["items"]
+        ratio = each / ours[work] if work in ours and contender != "kushare" else None
+        peak = record.get("peak_bytes")
+        rows.append(
+            (
+                work,
+                contender,
+                f"{record['items']:.3g}",
+                _figure(each * 1e9),
+                "" if ratio is None else _figure(ratio),
+                "" if ratio is None else _verdict(ratio, TARGETS.get((work, contender))),
+                "" if peak is None else f"{peak / 1e6:.0f}",
+            )
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    rows.insert(1, tuple("-" * width for width in widths))
+    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
+
+
+def _figure(value):
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _verdict(ratio, target):
+    if target is None:
+        return ""
+    must, aim = target
+    if must is not None and ratio < must:
+        return f"MISSED {must:g}"
+    if aim is None:
+        return f"met {must:g}"
+    met = "" if must is None else f"met {must:g}, "
+    return f"met aim {aim:g}" if ratio >= aim else f"{met}under aim {aim:g}"

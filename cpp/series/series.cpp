@@ -1,0 +1,192 @@
+#include "series/series.hpp"
+
+#include <limits>
+#include <numeric>
+#include <utility>
+
+#include "series/counter.hpp"
+#include "simd/dispatch.hpp"
+
+namespace kushare::series {
+namespace {
+
+// The tasks of a record, visited from the last in golden-ratio leaps. Taken in order, a rising
+// record would push every sample through the tail.
+class Tasks {
+  public:
+    Tasks(std::size_t samples, std::size_t task_size)
+        : samples_(samples), size_(task_size), count_(divide_rounding_up(samples, task_size)) {
+        constexpr double golden = 0.6180339887498949;
+        leap_ = static_cast<std::size_t>(golden * static_cast<double>(std::min(count_, longest_leap)));
+        while (count_ > 0 && std::gcd(leap_, count_) != 1) ++leap_;
+    }
+
+    [[nodiscard]] std::size_t count() const { return count_; }
+
+    [[nodiscard]] std::pair<std::size_t, std::size_t> range(std::size_t task) const {
+        const std::size_t start = (count_ - 1 - task * leap_ % count_) * size_;
+        return {start, std::min(start + size_, samples_)};
+    }
+
+  private:
+    static constexpr std::size_t longest_leap = 1 << 16;  // keeps task · leap from overflowing
+    std::size_t samples_, size_, count_, leap_;
+};
+
+bool count_range(const Strided& levels, std::size_t start, std::size_t end, Counter& counter) {
+    if (const float* floats = levels.contiguous_floats()) {
+        return counter.add(floats + start, end - start);
+    }
+    constexpr std::size_t part = 4 * block_size;
+    alignas(64) double buffer[part];
+    for (; start < end; start += part) {
+        const std::size_t count = std::min(part, end - start);
+        if (!counter.add(levels.read(start, count, buffer), count)) return false;
+    }
+    return true;
+}
+
+// The sums of weighted samples. They are rounded, so their order has to be fixed.
+struct WeightedSums {
+    std::vector<Sums> bins = std::vector<Sums>(bin_count);
+    std::vector<Sums> cuts;
+    Extent extent;
+    std::uint64_t count = 0;
+    bool valid = true;
+
+    explicit WeightedSums(const Request& request) : cuts(request.cuts_db.size()) {}
+
+    void take_from(WeightedSums& other) {
+        for (std::size_t bin = other.extent.first_bin; bin <= other.extent.last_bin; ++bin) {
+            bins[bin] += std::exchange(other.bins[bin], {});
+        }
+        for (std::size_t k = 0; k < cuts.size(); ++k) cuts[k] += std::exchange(other.cuts[k], {});
+        extent.include(std::exchange(other.extent, {}));
+        count += std::exchange(other.count, 0);
+        valid = valid && other.valid;
+    }
+};
+
+class Weigher {
+  public:
+    Weigher(const Strided& levels, const Strided& weights, const Request& request)
+        : levels_(levels),
+          weights_(weights),
+          cuts_db_(request.cuts_db),
+          sums_(request),
+          tail_(request.tail_capacity, {request.tail_floor_db, 0}) {
+        for (const double level : cuts_db_) cut_bins_.push_back(bin_of(level));
+    }
+
+    void add(std::size_t start, std::size_t end) {
+        const auto kernels = simd::select<Kernels>();
+        alignas(64) double buffers[2][block_size];
+        Block block;
+        for (; start < end && sums_.valid; start += block_size) {
+            const std::size_t count = std::min(block_size, end - start);
+            const double* levels = levels_.read(start, count, buffers[0]);
+            sums_.valid = kernels.bin_doubles(levels, count, block) &&
+                          add_block(block, levels, weights_.read(start, count, buffers[1]), count);
+        }
+    }
+
+    WeightedSums& sums() { return sums_; }
+    Tail<WeightedLevel>& tail() { return tail_; }
+
+  private:
+    bool add_block(const Block& block, const double* levels, const double* weights,
+                   std::size_t count) {
+        const auto sample = [&](std::size_t i) {
+            return Sums{weights[i], weights[i] * shortfall_of(1, block.words[i] & shortfall_mask)};
+        };
+        Extent extent{HUGE_VAL, -HUGE_VAL, block.lowest_bin, block.highest_bin};
+        Sums* const bins = sums_.bins.data();
+        const double floor = std::max(tail_.floor().level, -std::numeric_limits<double>::max());
+        std::size_t weightless = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+            if (!(weights[i] > 0 && weights[i] <= highest_weight)) {
+                if (weights[i] != 0) return false;
+                ++weightless;  // it lasts no time, so it is not even a maximum
+                continue;
+            }
+            extent.lowest = std::min(extent.lowest, levels[i]);
+            extent.highest = std::max(extent.highest, levels[i]);
+            bins[block.bins[i]] += sample(i);
+            if (levels[i] >= floor) tail_.offer({levels[i], weights[i]});
+        }
+        sums_.count += count - weightless;
+        sums_.extent.include(extent);
+        for (std::size_t k = 0; k < cuts_db_.size(); ++k) {
+            if (block.highest <= cuts_db_[k]) continue;
+            for (std::size_t i = 0; i < count; ++i) {
+                if (block.bins[i] == cut_bins_[k] && levels[i] > cuts_db_[k]) sums_.cuts[k] += sample(i);
+            }
+        }
+        return true;
+    }
+
+    const Strided& levels_;
+    const Strided& weights_;
+    std::vector<double> cuts_db_;
+    std::vector<std::size_t> cut_bins_;
+    WeightedSums sums_;
+    Tail<WeightedLevel> tail_;
+};
+
+}  // namespace
+
+std::optional<Summary> summarise(const Strided& levels, const Request& request,
+                                 const Execution& execution) {
+    const Tasks tasks(levels.size(), 1 << 16);
+    PerWorker<Counter> counters(execution.workers_for(tasks.count()));
+    std::atomic<bool> valid{true};
+    for_each_task(tasks.count(), execution, [&](std::size_t task, std::size_t worker) {
+        const auto [start, end] = tasks.range(task);
+        if (valid && !count_range(levels, start, end, counters.get(worker, request))) valid = false;
+    });
+    if (!valid) return std::nullopt;
+    Counter& total = counters.get(0, request);
+    counters.for_each([&](const Counter& counter) {
+        if (&counter != &total) total.merge(counter);
+    });
+    return total.summary();
+}
+
+std::optional<Summary> summarise(const Strided& levels, const Strided& weights,
+                                 const Request& request, const Execution& execution) {
+    // Each task is summed apart and joins the total in task order, a wave of tasks at a time. The
+    // two levels of summing also hold the rounding of 1e10 samples to 1e-10.
+    const Tasks tasks(levels.size(), 1 << 19);
+    const std::size_t wave_size = execution.workers_for(tasks.count());
+    PerWorker<Weigher> weighers(wave_size);
+    WeightedSums total(request);
+    for (std::size_t first = 0; first < tasks.count() && total.valid; first += wave_size) {
+        const std::size_t wave = std::min(wave_size, tasks.count() - first);
+        for_each_task(wave, execution, [&](std::size_t slot, std::size_t) {
+            const auto [start, end] = tasks.range(first + slot);
+            weighers.get(slot, levels, weights, request).add(start, end);
+        });
+        weighers.for_each([&](Weigher& weigher) { total.take_from(weigher.sums()); });
+    }
+    if (!total.valid) return std::nullopt;
+
+    Summary summary;
+    summary.count = total.count;
+    summary.lowest_db = total.extent.lowest;
+    summary.highest_db = total.extent.highest;
+    for (std::size_t bin = total.extent.first_bin; bin <= total.extent.last_bin; ++bin) {
+        summary.add_bin(bin, total.bins[bin]);
+    }
+    for (std::size_t k = 0; k < total.cuts.size(); ++k) {
+        summary.add_cut(bin_of(request.cuts_db[k]), total.cuts[k]);
+    }
+    Tail<WeightedLevel> tail(request.tail_capacity, {});
+    weighers.for_each([&](Weigher& weigher) { tail.merge(weigher.tail()); });
+    for (const WeightedLevel& sample : tail.strongest()) {
+        summary.tail_db.push_back(sample.level);
+        summary.tail_weights.push_back(sample.weight);
+    }
+    return summary;
+}
+
+}  // namespace kushare::series

@@ -1,0 +1,65 @@
+// What one pass over an I/N record is asked for, and what it yields.
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "series/kernels.hpp"
+
+namespace kushare::series {
+
+struct Request {
+    std::size_t tail_capacity = 1;
+    double tail_floor_db = -HUGE_VAL;  // weaker samples are known not to belong in the tail
+    std::vector<double> cuts_db;       // levels inside a bin, at which its sums are split
+};
+
+// A set of samples within one bin: their weight, and Σ weight · (1 - power / the bin's top power).
+struct Sums {
+    double weight = 0, shortfall = 0;
+
+    Sums& operator+=(const Sums& other) {
+        weight += other.weight;
+        shortfall += other.shortfall;
+        return *this;
+    }
+};
+
+// The extremes of the samples seen, and their bins.
+struct Extent {
+    double lowest = HUGE_VAL, highest = -HUGE_VAL;
+    std::size_t first_bin = bin_count, last_bin = 0;
+
+    void include(const Extent& other) {
+        lowest = other.lowest < lowest ? other.lowest : lowest;
+        highest = other.highest > highest ? other.highest : highest;
+        first_bin = other.first_bin < first_bin ? other.first_bin : first_bin;
+        last_bin = other.last_bin > last_bin ? other.last_bin : last_bin;
+    }
+};
+
+struct Summary {
+    std::uint64_t count = 0;  // samples whose weight is above 0
+    double lowest_db = HUGE_VAL, highest_db = -HUGE_VAL;
+    // The bins in use, ascending, with Σ weight and Σ weight · i/n for each.
+    std::vector<std::int32_t> bins;
+    std::vector<double> weights, powers;
+    // The same sums for the part of each cut's bin that lies above the cut.
+    std::vector<double> cut_weights, cut_powers;
+    std::vector<double> tail_db, tail_weights;
+
+    void add_bin(std::size_t bin, const Sums& sums);
+    void add_cut(std::size_t bin, const Sums& sums);
+};
+
+// The bin of a level; one above highest_db gets the last bin.
+std::size_t bin_of(double level_db);
+
+inline double shortfall_of(std::uint64_t count, std::uint64_t biased_sum) {
+    const auto bias = static_cast<std::int64_t>(count) * static_cast<std::int64_t>(shortfall_bias);
+    return static_cast<double>(static_cast<std::int64_t>(biased_sum) - bias) / shortfall_scale;
+}
+
+}  // namespace kushare::series

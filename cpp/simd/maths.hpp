@@ -1,0 +1,67 @@
+// Vector maths for arguments known to be in range, which spares the checks of a general library.
+#pragma once
+
+#include <limits>
+
+#include "constants.hpp"
+#include "simd/wide.hpp"
+
+namespace kushare::simd {
+namespace {
+
+constexpr double factorial(std::size_t n) {
+    double product = 1;
+    for (std::size_t k = 2; k <= n; ++k) product *= static_cast<double>(k);
+    return product;
+}
+
+// The coefficients term(0), term(1), ... of a power series.
+template <std::size_t size, class Term>
+constexpr std::array<double, size> series_of(Term term) {
+    std::array<double, size> coefficients{};
+    for (std::size_t k = 0; k < size; ++k) coefficients[k] = term(k);
+    return coefficients;
+}
+
+// (-1)^k / (2k + first)!: the cosine for first = 0, sin(x)/x for 1, and so on, as series in x².
+template <std::size_t size>
+constexpr std::array<double, size> alternating_series(std::size_t first) {
+    return series_of<size>(
+        [first](std::size_t k) { return (k % 2 == 0 ? 1 : -1) / factorial(2 * k + first); });
+}
+
+// 10 log10(x) for finite x, within 2e-15 dB and two roundings. Under 1e-300 it gives -inf.
+KUSHARE_INLINE Wide to_decibels(const Wide& x) {
+    // x = 2^exponent · mantissa, the mantissa being between √½ and √2.
+    constexpr std::uint64_t root_half = 0x3FE6A09E667F3BCD;
+    constexpr std::uint64_t one = 0x3FF0000000000000;
+    constexpr std::uint64_t fraction_bits = (std::uint64_t{1} << 52) - 1;
+    const auto moved = [](Doubles v) { return bits_of(v) + Words(one - root_half); };
+    const Wide exponent =
+        each([&](Doubles v) { return from_bits((moved(v) >> 52) | bits_of(0x1p52)); }, x) -
+        (0x1p52 + 1023);
+    const Wide mantissa = each(
+        [&](Doubles v) { return from_bits((moved(v) & Words(fraction_bits)) + Words(root_half)); },
+        x);
+
+    constexpr auto twice_atanh = series_of<9>(
+        [](std::size_t k) { return 2 / (nepers_per_db * static_cast<double>(2 * k + 1)); });
+    const Wide s = (mantissa - 1) / (mantissa + 1);
+    const Wide level = fma(s, polynomial(s * s, twice_atanh), exponent * db_per_octave);
+    return select(x > 1e-300, level, -std::numeric_limits<double>::infinity());
+}
+
+// 10^(level/10) for level up to 3000 dB, within 1e-13 relative. Under -3000 dB it gives 0.
+KUSHARE_INLINE Wide from_decibels(const Wide& level) {
+    constexpr auto exponential = series_of<13>([](std::size_t k) { return 1 / factorial(k); });
+    const Wide bounded = max(level, -3000);
+    const Wide shifted = fma(bounded, 1 / db_per_octave, rounding_shift);
+    const Wide rest = fma(shifted - rounding_shift, -db_per_octave, bounded) * nepers_per_db;
+    const Wide ratio =
+        each([](Doubles v, Doubles octaves) { return from_bits(bits_of(v) + (bits_of(octaves) << 52)); },
+             polynomial(rest, exponential), shifted);
+    return select(level < -3000, 0, ratio);
+}
+
+}  // namespace
+}  // namespace kushare::simd

@@ -1,0 +1,127 @@
+"""The carriers of Rec. ITU-R BO.1293-1."""
+
+import math
+from dataclasses import KW_ONLY, dataclass, field
+from typing import ClassVar, Self
+
+from kushare._checks import Floats, Numbers, Spec, broadcast_shape
+from kushare._results import Result
+
+_SIDELOBE = Spec(
+    "dB", high=0.0, minus_inf=True, hint="a side lobe lies under the main lobe, as in -17"
+)
+FIELD_SPECS = {
+    "symbol_rate_mbaud": Spec("Mbaud", 1e-4, 1e4),
+    "roll_off": Spec("", 0.0, 1.0, hint="a fraction: 35 % is 0.35"),
+    "sidelobe1_db": _SIDELOBE,
+    "sidelobe2_db": _SIDELOBE,
+    "filter_db": Spec("dB", low=0.0, hint="an attenuation is positive"),
+    "bandwidth_mhz": Spec("MHz", 1e-4, 2e4),
+}
+OFFSET = Spec("MHz")
+
+
+@dataclass(frozen=True, eq=False)
+class Carrier(Result):
+    """A phase-shift keyed carrier, with the defaults of the Appendix to Annex 1 of BO.1293-1.
+
+    Any field may be an array; the fields broadcast against one another and against offsets.
+
+    Parameters
+    ----------
+    symbol_rate_mbaud
+        Symbol rate R, from 0.0001 to 10,000 Msymbol/s.
+    roll_off
+        Roll-off factor α of the root-raised-cosine filter, from 0 to 1.
+    sidelobe1_db, sidelobe2_db
+        Levels Ls of the first two spectral side lobes against the main lobe: 0 or less, and
+        ``-inf`` for none. They count only when this carrier is the interferer.
+    filter_db
+        Attenuation X of the side lobes by the filter after the amplifier.
+    bandwidth_mhz
+        Necessary bandwidth, for the overlap method only; ``R (1 + α)`` unless given.
+
+    Examples
+    --------
+    >>> Carrier(symbol_rate_mbaud=27.5).necessary_bandwidth_mhz
+    37.125
+    """
+
+    symbol_rate_mbaud: Numbers = 29.0
+    roll_off: Numbers = 0.35
+    sidelobe1_db: Numbers = -17.0
+    sidelobe2_db: Numbers = -27.5
+    filter_db: Numbers = 12.0
+    _: KW_ONLY
+    bandwidth_mhz: Numbers | None = None
+    _shape: tuple[int, ...] = field(init=False, repr=False)
+
+    _title: ClassVar[str] = "Digital carrier"
+
+    def __post_init__(self) -> None:
+        checked = {
+            name: spec.frozen(name, getattr(self, name))
+            for name, spec in FIELD_SPECS.items()
+            if name != "bandwidth_mhz" or self.bandwidth_mhz is not None
+        }
+        vars(self).update(checked, _shape=broadcast_shape(checked))
+
+    @classmethod
+    def feeder_link(
+        cls,
+        symbol_rate_mbaud: Numbers = symbol_rate_mbaud,
+        roll_off: Numbers = roll_off,
+        sidelobe1_db: Numbers = -29.0,
+        sidelobe2_db: Numbers = -39.5,
+        filter_db: Numbers = 0.0,
+        *,
+        bandwidth_mhz: Numbers | None = None,
+    ) -> Self:
+        """Make an uplink carrier: a backed-off amplifier with no filter after it (Appendix)."""
+        return cls(
+            symbol_rate_mbaud,
+            roll_off,
+            sidelobe1_db,
+            sidelobe2_db,
+            filter_db,
+            bandwidth_mhz=bandwidth_mhz,
+        )
+
+    @classmethod
+    def linear(
+        cls,
+        symbol_rate_mbaud: Numbers = symbol_rate_mbaud,
+        roll_off: Numbers = roll_off,
+        *,
+        bandwidth_mhz: Numbers | None = None,
+    ) -> Self:
+        """Make a carrier through a linear channel, which has no side lobes."""
+        return cls(
+            symbol_rate_mbaud, roll_off, -math.inf, -math.inf, 0.0, bandwidth_mhz=bandwidth_mhz
+        )
+
+    @property
+    def necessary_bandwidth_mhz(self) -> Floats:
+        """``bandwidth_mhz`` if it was given, else the occupied band ``R (1 + α)``."""
+        occupied = self.symbol_rate_mbaud * (1.0 + self.roll_off)
+        bandwidth: Floats = occupied if self.bandwidth_mhz is None else self.bandwidth_mhz
+        return bandwidth
+
+
+@dataclass(frozen=True, eq=False)
+class AnalogCarrier(Result):
+    """An analogue carrier, of which only the necessary bandwidth matters (BO.1293-1, Annex 3)."""
+
+    bandwidth_mhz: Numbers = 27.0
+
+    _title: ClassVar[str] = "Analogue carrier"
+
+    def __post_init__(self) -> None:
+        name = "bandwidth_mhz"
+        vars(self)[name] = FIELD_SPECS[name].frozen(name, self.bandwidth_mhz)
+
+    @property
+    def necessary_bandwidth_mhz(self) -> Floats:
+        """The same as ``bandwidth_mhz``."""
+        bandwidth: Floats = self.bandwidth_mhz
+        return bandwidth
