@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from kushare import build_info
+from kushare.cli._margins import margins
 
 app = typer.Typer(
     add_completion=False,
@@ -35,3 +36,6 @@ def _kushare(
     ] = False,
 ) -> None:
     """Spectrum sharing calculations for 10.7-12.75 GHz."""
+
+
+app.command()(margins)

@@ -1,0 +1,165 @@
+"""``kushare margins``: the protection margins of a plan, or what a change does to them."""
+
+from collections.abc import Callable
+from functools import partial
+from io import StringIO
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from kushare._files import write_csv, write_text
+from kushare.cli._output import CheckFlag, JsonFlag, ThreadsOption, exit_on_failure, show
+from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption
+from kushare.errors import InputError
+
+if TYPE_CHECKING:
+    from kushare._columns import Columns
+    from kushare.bo1293 import TabulatedMask
+
+
+def _option(text: str, metavar: str) -> Any:
+    return typer.Option(help=text, metavar=metavar)
+
+
+def margins(
+    assignments: Annotated[
+        Path, typer.Argument(help="Table of assignments, or a workbook that holds both tables.")
+    ],
+    entries: Annotated[Path | None, typer.Argument(help="Table of single-entry C/I.")] = None,
+    method: Annotated[
+        str, _option("D(fo) between digital carriers: mask or overlap.", "NAME")
+    ] = "mask",
+    k_db: Annotated[float, _option("Weighting K of the overlap method.", "DB")] = 0.0,
+    mask: Annotated[
+        list[str] | None,
+        _option("Your own mask, such as analog_into_digital=fm.csv; repeatable.", "NAME=FILE"),
+    ] = None,
+    symmetric_masks: Annotated[
+        bool, typer.Option("--symmetric-masks", help="Mirror the masks that start at offset 0.")
+    ] = False,
+    mask_outside: Annotated[
+        str, _option("For offsets beyond a mask's table: refuse, hold or ignore.", "RULE")
+    ] = "refuse",
+    drop_outside_range: Annotated[
+        bool, typer.Option("--drop-outside-range", help="Drop entries beyond NOTE 2's range.")
+    ] = False,
+    worst: Annotated[int, _option("Interferers to list for each link.", "COUNT")] = 3,
+    before: Annotated[
+        Path | None, _option("Compare with this earlier plan's assignments, or workbook.", "FILE")
+    ] = None,
+    before_entries: Annotated[Path | None, _option("The earlier plan's entries.", "FILE")] = None,
+    tolerance_db: Annotated[
+        float | None, _option("Fall of a margin that a comparison allows.", "DB")
+    ] = None,
+    below_zero_only: Annotated[
+        bool, typer.Option("--below-zero-only", help="Count only the part of a fall under 0 dB.")
+    ] = False,
+    output: Annotated[Path | None, _option("Write a row an assignment, as CSV.", "FILE")] = None,
+    entries_output: Annotated[
+        Path | None, _option("Write each entry's D(fo), method and share, as CSV.", "FILE")
+    ] = None,
+    assignments_sheet: Annotated[str | None, _option("Sheet of the assignments.", "NAME")] = None,
+    entries_sheet: Annotated[str | None, _option("Sheet of the entries.", "NAME")] = None,
+    encoding: EncodingOption = None,
+    separator: SeparatorOption = None,
+    decimal: DecimalOption = None,
+    threads: ThreadsOption = None,
+    check: CheckFlag = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Protection margins of a broadcasting-satellite plan (BO.1293-1).
+
+    Assignments have the columns id, region, frequency_up_mhz, frequency_down_mhz, pr_overall_db
+    and x_db (or pr_up_db and pr_down_db), and may describe their carriers. Entries have wanted,
+    interferer, link and ci_db. A workbook given alone has the sheets "assignments" and "entries".
+    """
+    from kushare import bo1293, io
+
+    if before is None and (before_entries or tolerance_db is not None or below_zero_only):
+        raise InputError("--before-entries, --tolerance-db and --below-zero-only need --before")
+    if before is not None and tolerance_db is None:
+        raise InputError("--before needs --tolerance-db, the fall of a margin that is allowed")
+    mask_files = _mask_files(mask or [])
+    inputs = [assignments, entries, before, before_entries, *mask_files.values()]
+    _check_outputs([output, entries_output], inputs)
+
+    read = partial(io.read_table, encoding=encoding, separator=separator, decimal=decimal)
+    assess: Callable[..., bo1293.PlanAssessment] = partial(
+        bo1293.assess_plan,
+        method=method,  # type: ignore[arg-type]
+        k_db=k_db,
+        masks={
+            name: _read_mask(read(path), symmetric_masks, mask_outside)
+            for name, path in mask_files.items()
+        },
+        drop_outside_range=drop_outside_range,
+        worst=worst,
+        threads=threads,
+    )
+    sheets = assignments_sheet, entries_sheet
+    plan = assess(*_read_plan(read, assignments, entries, *sheets))
+    result: bo1293.PlanAssessment | bo1293.PlanComparison = plan
+    if before is not None:
+        earlier = assess(*_read_plan(read, before, before_entries, *sheets))
+        result = bo1293.compare_plans(
+            earlier, plan, tolerance_db=tolerance_db, below_zero_only=below_zero_only
+        )
+    if output is not None:
+        _write(output, result.to_columns())
+    if entries_output is not None:
+        _write(entries_output, plan.entries().to_columns())
+    show(result, as_json=as_json)
+    exit_on_failure(check=check, passed=result.compliant)
+
+
+def _read_plan(
+    read: Callable[..., "Columns"],
+    assignments: Path,
+    entries: Path | None,
+    assignments_sheet: str | None,
+    entries_sheet: str | None,
+) -> tuple["Columns", "Columns"]:
+    if entries is None:
+        if assignments.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+            raise InputError(f"{assignments} is not a workbook, so give its table of entries too")
+        entries = assignments
+    if entries == assignments:
+        assignments_sheet = assignments_sheet or "assignments"
+        entries_sheet = entries_sheet or "entries"
+    return read(assignments, sheet=assignments_sheet), read(entries, sheet=entries_sheet)
+
+
+def _mask_files(options: list[str]) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for option in options:
+        name, _, path = option.partition("=")
+        if not name or not path or name in files:
+            raise InputError(f"--mask is {option!r}; it must be NAME=FILE, and each name new")
+        files[name] = Path(path)
+    return files
+
+
+def _read_mask(table: "Columns", mirror: bool, outside: Any) -> "TabulatedMask":
+    from kushare.bo1293 import TabulatedMask
+    from kushare.bo1293._carrier import OFFSET
+
+    symmetric = mirror and bool((table._numbers("offset_mhz", OFFSET) >= 0).all())
+    return TabulatedMask.from_table(table, symmetric=symmetric, outside=outside)
+
+
+def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
+    taken = {path.resolve() for path in inputs if path}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"writing {path} would overwrite another file of this command")
+        if path.suffix.lower() in (".xlsx", ".xls", ".json", ".parquet"):
+            raise InputError(f"{path} would hold CSV; give it the suffix .csv")
+        taken.add(path.resolve())
+
+
+def _write(path: Path, columns: dict[str, Any]) -> None:
+    text = StringIO()
+    cells = (values if isinstance(values, list) else values.tolist() for values in columns.values())
+    write_csv(text, list(columns), zip(*cells, strict=True))
+    write_text(path, text.getvalue())
