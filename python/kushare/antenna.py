@@ -63,12 +63,27 @@ class Pattern(ABC):
         """
 
 
-def _evaluate(pieces: FloatArray, angles_deg: FloatArray) -> FloatArray:
-    row = np.searchsorted(pieces[:, 0], angles_deg, side="right") - 1
+def _evaluate(pieces: FloatArray, angles_deg: FloatArray, row: Any = None) -> FloatArray:
+    if row is None:
+        row = np.searchsorted(pieces[:, 0], angles_deg, side="right") - 1
     constant, linear, quadratic, logarithmic = pieces.T[1:, row]
     logarithm = np.log10(np.maximum(angles_deg, np.finfo(np.float64).tiny))
-    gains: FloatArray = constant + (linear + quadratic * angles_deg) * angles_deg
-    return gains + logarithmic * logarithm
+    gains: FloatArray = (linear + quadratic * angles_deg) * angles_deg + logarithmic * logarithm
+    gains += constant
+    return gains
+
+
+def _highest(pieces: FloatArray, from_deg: FloatArray, to_deg: FloatArray) -> FloatArray:
+    """Return the highest gain in each range of angles. No piece has a peak between its ends."""
+    ends = np.clip(np.column_stack([from_deg, to_deg]), 0.0, 180.0)
+    starts, row = pieces[:, 0], np.arange(len(pieces))
+    at_joints = np.maximum(*(_evaluate(pieces, starts, r) for r in (row, np.maximum(row - 1, 0))))
+    joints = np.searchsorted(starts, ends, side="right")
+    highest: FloatArray = _evaluate(pieces, ends, joints - 1).max(axis=1)
+    spans = joints[:, 0] < joints[:, 1]
+    within = np.maximum.reduceat(np.append(at_joints, -np.inf), joints[spans].ravel())[::2]
+    highest[spans] = np.maximum(highest[spans], within)
+    return highest
 
 
 def _without_empty(rows: Any) -> FloatArray:
@@ -289,7 +304,7 @@ class Omnidirectional(Pattern):
         return np.array([[0.0, self.max_gain_dbi, 0.0, 0.0, 0.0]])
 
 
-_DISHES = {"f1245": F1245, "f699": F699, "appendix7": Appendix7, "ap7": Appendix7}
+_DISHES: dict[str, Any] = {"f1245": F1245, "f699": F699, "appendix7": Appendix7, "ap7": Appendix7}
 
 
 def _from_name(
@@ -302,9 +317,10 @@ def _from_name(
     """Build a pattern from its name as people spell it: ``"F.699"``, ``"ITU-R F699"``, ..."""
     key = re.sub(r"^(rec)?(itur)?", "", re.sub(r"[\W_]+", "", str(name).casefold()))
     if key in _DISHES:
-        return _DISHES[key](
+        dish: Pattern = _DISHES[key](
             diameter_m=diameter_m, frequency_ghz=frequency_ghz, max_gain_dbi=max_gain_dbi
         )
+        return dish
     if key not in ("omni", "omnidirectional", "isotropic"):
         raise InputError(
             f"the antenna pattern is {name!r}; it must be one of 'F.699', 'F.1245', "

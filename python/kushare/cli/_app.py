@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from kushare import build_info
+from kushare.cli._coordinate import coordinate
 from kushare.cli._margins import margins
 
 app = typer.Typer(
@@ -39,3 +40,4 @@ def _kushare(
 
 
 app.command()(margins)
+app.command()(coordinate)

@@ -1,0 +1,34 @@
+"""Coordination with a broadcasting-satellite service area: Appendix 30, Annex 3.
+
+``pfd_limit``, ``path_loss`` and ``assess_path`` need NumPy alone. ``coordinate``,
+``coordination_contour``, ``ServiceArea`` and ``ZoneMap`` need the ``geo`` extra.
+"""
+
+from kushare.ap30._area import ServiceArea
+from kushare.ap30._assignment import Assignment
+from kushare.ap30._contour import Contour, coordination_contour
+from kushare.ap30._coordinate import coordinate
+from kushare.ap30._limit import PfdLimit, pfd_limit
+from kushare.ap30._loss import PathLoss, path_loss
+from kushare.ap30._margin import PathAssessment, assess_path
+from kushare.ap30._path import Path
+from kushare.ap30._verdicts import Coordination, StationVerdict
+from kushare.ap30._zones import ZoneMap
+
+__all__ = [
+    "Assignment",
+    "Contour",
+    "Coordination",
+    "Path",
+    "PathAssessment",
+    "PathLoss",
+    "PfdLimit",
+    "ServiceArea",
+    "StationVerdict",
+    "ZoneMap",
+    "assess_path",
+    "coordinate",
+    "coordination_contour",
+    "path_loss",
+    "pfd_limit",
+]

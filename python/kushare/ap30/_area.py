@@ -1,0 +1,154 @@
+"""A service area: its shape, and the lines along which it is examined."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from kushare._checks import FloatArray, Numbers, flag
+from kushare._columns import Columns, as_columns
+from kushare._runtime import require_extra
+from kushare.ap30._geojson import polygons_in
+from kushare.ap30._limit import ELEVATION
+from kushare.ap30._places import place_columns, places
+from kushare.ap30._shapes import as_geojson, checked_ring, covers, merged, ring_shape, wgs84
+from kushare.errors import InputError
+
+# Short enough that a side is as long as the geodesic between its ends, and within 3 m of it.
+_SIDE_DEG = 0.05
+_SIDE_KM = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class ServiceArea:
+    """The service area of a broadcasting satellite. Build one with a class method.
+
+    Attributes
+    ----------
+    description : str
+        What the area comes from.
+    """
+
+    description: str
+    _shape: Any = field(repr=False)
+    _lines: tuple[FloatArray, ...] = field(repr=False)
+    """Rows of longitude (running on past ±180), latitude and, if given, elevation."""
+    _notes: tuple[str, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def from_geojson(cls, geojson: Any) -> "ServiceArea":
+        """Take the union of the polygons in a GeoJSON mapping, a shapely shape or a GeoDataFrame.
+
+        Positions are longitude then latitude, and sides are straight in those two (RFC 7946).
+        The edge of a hole is an edge. An area across the antimeridian may be cut there, jump from
+        179 to -179, or run on to 181.
+        """
+        return cls._from_geojson("the service area", geojson)
+
+    @classmethod
+    def _from_geojson(cls, name: str, geojson: Any) -> "ServiceArea":
+        shape = merged([piece.shape for piece in polygons_in(name, geojson)])
+        return cls(name, shape, _edge_lines(name, shape))
+
+    @classmethod
+    def from_edge_points(
+        cls,
+        *,
+        latitude_deg: Numbers,
+        longitude_deg: Numbers,
+        elevation_deg: Numbers = None,
+        joined: bool = True,
+    ) -> "ServiceArea":
+        """Take points that follow the edge in order, and join them by geodesics.
+
+        Parameters
+        ----------
+        latitude_deg, longitude_deg : array_like
+        elevation_deg : array_like, optional
+            The satellite's elevation at each point (§2.4, Note 1); linear between points.
+        joined : bool, default True
+            If false, only the points themselves are examined, as test points.
+        """
+        table = {"latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
+        if elevation_deg is not None:
+            table["elevation_deg"] = elevation_deg
+        return cls._from_table(as_columns("the edge points", table), joined)
+
+    @classmethod
+    def _from_table(cls, table: Columns, joined: bool = True) -> "ServiceArea":
+        name = table.source
+        latitude, longitude = places(table)
+        points = np.column_stack([longitude, latitude])
+        notes = []
+        if ignored := table._unused([*place_columns(table), "elevation_deg"]):
+            notes.append(f"These columns of {name} were not read: {', '.join(ignored)}.")
+        if "elevation_deg" in table.names:
+            points = np.column_stack([points, table._numbers("elevation_deg", ELEVATION)])
+        if not flag("joined", joined) and len(points):
+            notes.append(
+                "Only the given points were examined: not the edge between them, nor whether a "
+                "station lies inside the area."
+            )
+            return cls(name, merged([]), tuple(points[:, None]), tuple(notes))
+        if len(np.unique(points[:, :2], axis=0)) < 3:
+            raise InputError(
+                f"{name} has fewer than 3 different points, which enclose no area; say that they "
+                "are not joined to examine them as test points"
+            )
+        line = _along_geodesics(np.vstack([points, points[:1]]))
+        ring = checked_ring(name, line)
+        line[:, 0] = ring[:, 0]
+        return cls(name, merged([ring_shape(name, ring)]), (line,), tuple(notes))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """The area as a GeoJSON geometry, cut at the antimeridian."""
+        if self._shape.is_empty:
+            points = [line[0, :2].tolist() for line in self._lines]
+            return {"type": "MultiPoint", "coordinates": points}
+        return as_geojson(self._shape)
+
+
+def as_service_area(value: Any) -> ServiceArea:
+    """Take the argument ``service_area``: an area, GeoJSON, or a table of edge points."""
+    if isinstance(value, ServiceArea):
+        return value
+    if hasattr(value, "__geo_interface__") or (isinstance(value, dict) and "type" in value):
+        return ServiceArea._from_geojson("service_area", value)
+    if isinstance(value, list | tuple | str) or hasattr(value, "__fspath__"):
+        raise InputError(
+            f"service_area is a {type(value).__name__}; read a file with "
+            "kushare.io.read_service_area, and give points to ServiceArea.from_edge_points, "
+            "which tells latitude from longitude by name"
+        )
+    return ServiceArea._from_table(as_columns("service_area", value))
+
+
+def _along_geodesics(points: FloatArray) -> FloatArray:
+    geod = wgs84()
+    azimuth, _, length_m = geod.inv(*points[:-1, :2].T, *points[1:, :2].T)
+    counts = np.ceil(length_m / (1e3 * _SIDE_KM)).astype(np.intp)
+    side = np.arange(counts.size).repeat(counts)
+    share = (np.arange(side.size) - (counts.cumsum() - counts)[side]) / counts[side]
+    line = points[side] + share[:, None] * (points[side + 1] - points[side])
+    east, north, _ = geod.fwd(*points[side, :2].T, azimuth[side], share * length_m[side])
+    line[:, 0], line[:, 1] = east, north
+    return np.vstack([line, line[:1]])
+
+
+def _edge_lines(name: str, shape: Any) -> tuple[FloatArray, ...]:
+    """Return the rings of a shape, less the cuts along the antimeridian and at the poles."""
+    shapely = require_extra("shapely", "geo")
+    rings = shapely.segmentize(shapely.get_rings(shapely.get_parts(shape)), _SIDE_DEG)
+    lines = []
+    for ring in map(shapely.get_coordinates, rings):
+        east, north = (ring[1:] + ring[:-1]).T / 2.0
+        is_cut = np.abs(north) == 90.0
+        if (seam := np.abs(east) == 180.0).any():
+            for end in (ring[1:], ring[:-1]):
+                seam &= covers(shape, end[:, 1], -east * (1.0 - 1e-12))
+            is_cut |= seam
+        lines += [line for line in np.split(ring, np.flatnonzero(is_cut) + 1) if len(line) > 1]
+    if not lines:
+        raise InputError(f"{name} covers the whole Earth, so it has no edge")
+    return tuple(lines)

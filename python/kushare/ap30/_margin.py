@@ -1,0 +1,135 @@
+"""The power flux-density at the end of one path (§3), against its limit (§2)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kushare._checks import (
+    Floats,
+    Numbers,
+    Spec,
+    broadcast_shape,
+    choice,
+    instance,
+    scalar_or_array,
+)
+from kushare._results import Result
+from kushare.ap30._assignment import POLARIZATIONS, Assignment
+from kushare.ap30._limit import BANDWIDTH, KINDS, PfdLimit, offset_from, pfd_limit
+from kushare.ap30._loss import FREQUENCY, PathLoss, path_loss
+from kushare.ap30._model import spreading_db
+from kushare.ap30._path import Path
+
+EIRP = Spec("dBW", -100.0, 120.0)
+
+
+@dataclass(frozen=True, eq=False)
+class PathAssessment(Result):
+    """One transmitter against one edge point.
+
+    Attributes
+    ----------
+    coordination_required : bool or ndarray
+        Whether Fp exceeds F.
+    margin_db : float or ndarray
+        F - Fp; +inf where the bandwidths do not overlap.
+    pfd_dbw_m2 : float or ndarray
+        Fp.
+    eirp_dbw, max_eirp_dbw : float or ndarray
+        The e.i.r.p. toward the point, and the highest one that needs no coordination.
+    path : Path
+    limit : PfdLimit
+    loss : PathLoss
+    """
+
+    coordination_required: Any
+    margin_db: Floats
+    pfd_dbw_m2: Floats
+    eirp_dbw: Floats
+    max_eirp_dbw: Floats
+    path: Path
+    limit: PfdLimit
+    loss: PathLoss
+
+    _title = "Power flux-density on one path (Appendix 30, Annex 3, §3)"
+
+
+def assess_path(
+    path: Path,
+    assignment: Assignment,
+    *,
+    eirp_dbw: Numbers,
+    latitude_deg: Numbers,
+    elevation_deg: Numbers,
+    frequency_ghz: Numbers = None,
+    bandwidth_mhz: Numbers = None,
+    polarization: str | None = None,
+    kind: str = "fixed",
+    am_television: bool = False,
+    shielding_db: Numbers = 0.0,
+    horizon_deg: Numbers = 0.0,
+    coast_distance_km: Numbers = None,
+) -> PathAssessment:
+    """Compare Fp with F on one path: Appendix 30, Annex 3, equations (1) and (4).
+
+    It needs no map and no extra. The numeric arguments broadcast.
+
+    Parameters
+    ----------
+    path : Path
+    assignment : Assignment
+    eirp_dbw : array_like
+        The transmitter's whole e.i.r.p. toward the edge point.
+    latitude_deg, elevation_deg : array_like
+        The edge point's latitude, and the elevation of the broadcasting satellite there.
+    frequency_ghz : array_like, optional
+        The transmitter's carrier; by default the assignment's.
+    bandwidth_mhz, polarization, kind, am_television
+        The transmitter's, as in `pfd_limit`.
+    shielding_db, horizon_deg, coast_distance_km
+        As in `path_loss`.
+
+    Examples
+    --------
+    >>> inland = Path.from_segments([("A2", 200)])
+    >>> assignment = Assignment(region=1, frequency_ghz=12.0)
+    >>> result = assess_path(inland, assignment, eirp_dbw=40, latitude_deg=45, elevation_deg=30)
+    >>> result.coordination_required, round(result.margin_db, 1)
+    (True, -8.5)
+    """
+    instance("assignment", assignment, Assignment)
+    eirp = EIRP.frozen("eirp_dbw", eirp_dbw)
+    frequency: Floats = assignment.frequency_ghz
+    if frequency_ghz is not None:
+        frequency = FREQUENCY.array("frequency_ghz", frequency_ghz)
+    if bandwidth_mhz is not None:
+        bandwidth_mhz = BANDWIDTH.array("bandwidth_mhz", bandwidth_mhz)
+    if polarization is not None:
+        choice("polarization", polarization, POLARIZATIONS)
+    limit = pfd_limit(
+        assignment,
+        elevation_deg=elevation_deg,
+        offset_mhz=offset_from(assignment, frequency),
+        interferer_polarization=polarization,
+        interferer_bandwidth_mhz=bandwidth_mhz,
+        interferer_kind=choice("kind", kind, KINDS),
+        am_television=am_television,
+    )
+    loss = path_loss(
+        path,
+        frequency_ghz=frequency,
+        latitude_deg=latitude_deg,
+        mobile=kind == "mobile",
+        shielding_db=shielding_db,
+        horizon_deg=horizon_deg,
+        coast_distance_km=coast_distance_km,
+    )
+    shape = broadcast_shape(
+        {"eirp_dbw": eirp, "the limit": limit.limit_dbw_m2, "the loss": loss.loss_db}
+    )
+    to_pfd_db = spreading_db(frequency) - loss.loss_db
+    highest = limit.limit_dbw_m2 - to_pfd_db
+    figures = (eirp > highest, highest - eirp, eirp + to_pfd_db, eirp, highest)
+    shaped = [scalar_or_array(np.broadcast_to(figure, shape)) for figure in figures]
+    return PathAssessment(*shaped, path=path, limit=limit, loss=loss)  # type: ignore[misc]
