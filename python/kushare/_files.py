@@ -1,4 +1,4 @@
-"""Writes files whole or not at all, and keeps users' text from turning into formulas."""
+"""Files of our own making: written whole or not at all, with users' text kept as text."""
 
 import os
 import stat
@@ -10,6 +10,8 @@ from typing import IO, Any, TypeAlias
 from kushare.errors import InputError
 
 PathLike: TypeAlias = str | os.PathLike[str]
+
+_HEADER = "header.json"
 
 
 def as_path(name: str, value: Any) -> Path:
@@ -67,3 +69,57 @@ def _inert(cell: Any) -> Any:
     text = cell.replace("\r", "\n")
     risky = text.startswith(("\t", "\n")) or text.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{text}" if risky else text
+
+
+def write_archive(
+    path: PathLike, kind: str, version: int, header: dict[str, Any], members: dict[str, bytes]
+) -> None:
+    """Write a zip whose ``header.json`` names its format and version. Its bytes are repeatable."""
+    import json
+    import zipfile
+
+    text = json.dumps({"format": kind, "version": version, **header}, allow_nan=False, indent=1)
+    with replacing(path) as stream, zipfile.ZipFile(stream, "w") as archive:
+        for name, data in {_HEADER: text.encode(), **members}.items():
+            archive.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED, compresslevel=1)
+
+
+def read_archive(
+    path: PathLike, kind: str, newest_version: int, largest_bytes: int
+) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """Undo `write_archive`, refusing another format or a version from the future."""
+    import json
+    import zipfile
+    import zlib
+
+    file = as_path("path", path)
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if sum(entry.file_size for entry in archive.infolist()) > largest_bytes:
+                raise ValueError(f"it unpacks to over {largest_bytes >> 20} MiB")
+            members = {}
+            for entry in archive.infolist():
+                with archive.open(entry) as member:
+                    members[entry.filename] = member.read(entry.file_size + 1)
+        header = json.loads(members.pop(_HEADER))
+        found, version = header["format"], header["version"]
+        if found != kind or type(version) is not int or version < 1:
+            raise ValueError(f"its header says {found!r}, version {version!r}")
+    except OSError as error:
+        raise InputError(f"cannot read {file}: {error.strerror or error}") from error
+    except (
+        zipfile.BadZipFile,
+        zlib.error,
+        EOFError,
+        KeyError,
+        RuntimeError,
+        TypeError,
+        ValueError,
+    ) as error:
+        raise InputError(f"{file} is not a {kind} file, or is damaged: {error}") from error
+    if version > newest_version:
+        raise InputError(
+            f"{file} has format version {version}, and this release reads up to version "
+            f"{newest_version}; upgrade kushare"
+        )
+    return header, members

@@ -1,6 +1,7 @@
-"""Takes the unit off astropy and pint quantities, without importing either library."""
+"""Units: decibels, and astropy and pint quantities without importing either library."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,26 @@ NEPERS_PER_DB = math.log(10.0) / 10.0
 _LINEAR = {"Mbaud": ("MHz", 1.0), "%": ("", 100.0)}
 # Our spelling of a level in decibels: its reference.
 _DECIBELS = {"dB": "", "dBi": "", "dBW": "W", "dBm": "mW", "dB(W/m2)": "W/m**2"}
+
+
+def from_db(level_db: Any) -> Any:
+    """Return the power ratio of a level."""
+    return np.power(10.0, np.divide(level_db, 10.0))
+
+
+def to_db(ratio: Any) -> Any:
+    """Return the level of a power ratio; no power is -inf."""
+    with np.errstate(divide="ignore"):
+        return 10.0 * np.log10(ratio)
+
+
+def in_seconds(value: Any) -> Any:
+    """Return durations as plain seconds; anything that is not a duration passes through."""
+    if getattr(getattr(value, "dtype", None), "kind", "") == "m" and not hasattr(value, "mask"):
+        return np.asarray(value) / np.timedelta64(1, "s")
+    with suppress(InputError):
+        return magnitude("weights", value, "s")
+    return value
 
 
 def is_quantity(value: Any) -> bool:

@@ -1,0 +1,225 @@
+"""The distribution of I/N over time."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from kushare._checks import Floats, Numbers, Spec, flag, instance, scalar_or_array
+from kushare._display import Table, column_table, field_table
+from kushare._files import PathLike
+from kushare._results import Result
+from kushare._units import to_db
+from kushare.errors import InputError
+from kushare.f1494 import _curves, _store
+from kushare.f1494._cells import Cells
+from kushare.f1494._link import Link, atpc_cuts_db
+from kushare.f1494._summary import Samples, Summary
+
+_ANY_LEVEL = Spec("dB", minus_inf=True, plus_inf=True)
+_PERCENT = Spec("%", 0.0, 100.0)
+_LISTED_PERCENTS = (50.0, 20.0, 10.0, 1.0, 0.1, 0.01, 0.001, 0.0001)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Distribution(Result):
+    """How I/N is spread over time, in a size that does not grow with the record.
+
+    It holds the time and the power in bins of 0.01 dB, and the strongest samples exactly. Make one
+    with a ``from_`` method, an `Accumulator`, `load` or ``kushare.io.read_interference``.
+
+    Attributes
+    ----------
+    reading
+        How the file was read, if it came from one.
+    notes
+        Doubts about the input, which an assessment repeats.
+
+    Examples
+    --------
+    >>> distribution = Distribution.from_samples([-20.0, -15.0, -10.0, 5.0])
+    >>> distribution.exceedance_percent(-12.0), distribution.level_db(25.0)
+    (50.0, -10.0)
+    """
+
+    _summary: Summary
+    _sampled: bool = True  # false for a curve, which has shares of the time but no duration
+    reading: dict[str, Any] | None = None
+    notes: tuple[str, ...] = ()
+
+    _title: ClassVar[str] = "Distribution of I/N"
+
+    def __post_init__(self) -> None:
+        if not isinstance(self._summary, Summary):
+            raise InputError("make a Distribution with from_samples, from_cdf or from_histogram")
+        if not self._summary.count:
+            raise InputError("in_db is empty: the record has no sample with a weight above 0")
+        if self._summary.weights.max() < 1e-200:
+            raise InputError("weights are all under 1e-200; scale them up")
+
+    @classmethod
+    def from_samples(
+        cls,
+        in_db: Numbers,
+        weights: Numbers | None = None,
+        *,
+        link: Link | None = None,
+        threads: int | None = None,
+    ) -> Self:
+        """Summarise samples of I/N in one pass.
+
+        Parameters
+        ----------
+        in_db
+            Levels up to 300 dB, in any shape. ``-inf`` is no power.
+        weights
+            The duration of each sample, in any one unit; equal by default.
+        link
+            If it has ATPC, the sums above its thresholds are kept exactly.
+        threads
+            How many threads to use; the result does not depend on it.
+        """
+        return cls(Samples.of(in_db, weights).summarise(atpc_cuts_db(link), threads))
+
+    @classmethod
+    def from_cdf(cls, in_db: Numbers, cumulative: Numbers, *, percent: bool = False) -> Self:
+        """Take the fraction (or percentage) of the time for which each level is not exceeded.
+
+        The points may come in any order, and are joined by straight lines. Small flaws of a
+        digitised curve are mended toward more interference, with a warning that names them.
+        """
+        return cls._from_shares(*_curves.from_cdf(in_db, cumulative, flag("percent", percent)))
+
+    @classmethod
+    def from_exceedance(cls, in_db: Numbers, exceedance_percent: Numbers) -> Self:
+        """Take the percentage of the time for which each level is exceeded, as `from_cdf` does."""
+        return cls._from_shares(*_curves.from_exceedance(in_db, exceedance_percent))
+
+    @classmethod
+    def from_histogram(cls, in_db: Numbers, weights: Numbers) -> Self:
+        """Take n counts or shares, either at n levels or spread evenly between n + 1 edges."""
+        return cls._from_shares(*_curves.from_histogram(in_db, weights))
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Open a file that `save` wrote, in this release or an earlier one."""
+        summary, described = _store.load(path)
+        return cls(summary, described["sampled"], described["reading"], described["notes"])
+
+    def save(self, path: PathLike) -> None:
+        """Write the distribution, whole, to a versioned file; the usual suffix is ``.kdist``."""
+        described = {"sampled": self._sampled, "reading": self.reading, "notes": self.notes}
+        _store.save(path, self._summary, described)
+
+    def merge(self, other: "Distribution") -> "Distribution":
+        """Return the distribution of this record followed by another.
+
+        For interferers that act at the same time, see `aggregate` and `power_sum_db`.
+        """
+        summary = self._as_record().merged(instance("other", other, Distribution)._as_record())
+        return Distribution(summary, notes=tuple(dict.fromkeys(self.notes + other.notes)))
+
+    @property
+    def sample_count(self) -> int | None:
+        """The number of samples with a weight above 0; None for a curve or a histogram."""
+        return self._summary.count if self._sampled else None
+
+    @property
+    def total_weight(self) -> float | None:
+        """The sum of the weights, or the count without them; None for a curve or a histogram."""
+        return float(self._summary.weights.sum()) if self._sampled else None
+
+    @property
+    def min_in_db(self) -> float:
+        """The lowest level."""
+        return self._summary.min_db
+
+    @property
+    def max_in_db(self) -> float:
+        """The highest level."""
+        return self._summary.max_db
+
+    @property
+    def mean_in_db(self) -> float:
+        """The level of the mean power."""
+        return float(to_db(self._cells.mean))
+
+    def exceedance_percent(self, level_db: Numbers) -> Floats:
+        """Return the percentage of the time for which I/N is strictly above each level.
+
+        It is exact at multiples of 0.01 dB and among the strongest samples, and interpolated
+        between.
+        """
+        levels = _ANY_LEVEL.array("level_db", level_db)
+        percent: Floats = scalar_or_array(100.0 * self._cells.share_above(levels))
+        return percent
+
+    def level_db(self, percent: Numbers) -> Floats:
+        """Return the lowest level exceeded for no more than each percentage of the time.
+
+        It is within 0.01 dB, and exact among the strongest samples.
+        """
+        shares = _PERCENT.array("percent", percent) / 100.0
+        levels = np.maximum(self._cells.level_exceeded(shares), self.min_in_db)
+        level: Floats = scalar_or_array(np.where(shares == 0, self.max_in_db, levels))
+        return level
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Distribution) or not super().__eq__(other):
+            return False
+        return _store.pack(self._summary) == _store.pack(other._summary)
+
+    def __hash__(self) -> int:
+        return hash((self._summary.count, self.min_in_db, self.max_in_db))
+
+    def __repr__(self) -> str:
+        return (
+            f"Distribution(sample_count={self.sample_count}, max_in_db={self.max_in_db:.6g}, "
+            f"mean_in_db={self.mean_in_db:.6g})"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_cells"}
+
+    @cached_property
+    def _cells(self) -> Cells:
+        return Cells(self._summary)
+
+    @classmethod
+    def _from_shares(cls, summary: Summary, notes: Sequence[str]) -> Self:
+        return cls(summary, _sampled=False, notes=tuple(notes))
+
+    def _as_record(self) -> Summary:
+        if not self._sampled:
+            raise InputError(
+                "a distribution made from a curve, a histogram or an aggregate has no duration, so "
+                "it cannot be joined to another record; use aggregate for independent interferers"
+            )
+        return self._summary
+
+    def _with_reading(self, reading: Mapping[str, Any], notes: Sequence[str]) -> Self:
+        return replace(
+            self, reading=dict(reading), notes=tuple(dict.fromkeys([*self.notes, *notes]))
+        )
+
+    def _public_fields(self) -> dict[str, Any]:
+        names = ("sample_count", "total_weight", "min_in_db", "max_in_db", "mean_in_db")
+        return {
+            **{name: getattr(self, name) for name in names},
+            "exceedance": {
+                "percent": _LISTED_PERCENTS,
+                "level_db": self.level_db(_LISTED_PERCENTS),
+            },
+            "reading": self.reading,
+            "notes": self.notes,
+        }
+
+    def _tables(self, limit: int | None) -> list[Table]:
+        fields = self._public_fields()
+        curve = column_table(
+            "Level exceeded for a percentage of the time", fields["exceedance"], None
+        )
+        figures = {k: v for k, v in fields.items() if k not in ("exceedance", "reading", "notes")}
+        return [field_table(self._title, figures), curve]

@@ -1,0 +1,157 @@
+"""What one pass keeps of an I/N record: 0.01 dB bins, and the strongest samples exactly."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kushare import _core
+from kushare._checks import FloatArray, Numbers, Spec, as_floats, broadcast_shape
+from kushare._runtime import thread_count
+from kushare._units import in_seconds
+from kushare.errors import InputError
+
+LEVEL = Spec("dB", high=_core.highest_db, minus_inf=True, hint="I/N is in decibels")
+WEIGHT = Spec("", 0.0, _core.highest_weight)
+
+# The strongest millionth of 1.6e10 equal samples fits. With weights it may be many more samples.
+TAIL_CAPACITY = 1 << 14
+WEIGHTED_TAIL_CAPACITY = 1 << 18
+
+
+def _nothing() -> FloatArray:
+    return np.empty(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """Sums over a record. Power means Σ weight · i/n. The default is the empty record.
+
+    The bins hold every sample. The tail, in ascending order, repeats every sample above
+    ``floor_db`` and some of those at it. ``cuts`` maps a level to the weight and power of the
+    samples that share its bin and exceed it.
+    """
+
+    count: int = 0
+    weighted_count: int = 0
+    min_db: float = math.inf
+    max_db: float = -math.inf
+    bins: NDArray[np.int32] = field(default_factory=lambda: np.empty(0, np.int32))
+    weights: FloatArray = field(default_factory=_nothing)
+    powers: FloatArray = field(default_factory=_nothing)
+    cuts: dict[float, tuple[float, float]] = field(default_factory=dict)
+    floor_db: float = -math.inf
+    tail_db: FloatArray = field(default_factory=_nothing)
+    tail_weights: FloatArray = field(default_factory=_nothing)
+
+    @classmethod
+    def from_kernel(
+        cls, sums: dict[str, Any], cuts_db: tuple[float, ...], floor_db: float, *, weighted: bool
+    ) -> Self:
+        """Wrap the kernel's answer to a request with these cuts and this floor."""
+        cut_sums = zip(
+            sums.pop("cut_weights").tolist(), sums.pop("cut_powers").tolist(), strict=True
+        )
+        return cls(
+            **sums,
+            weighted_count=sums["count"] if weighted else 0,
+            cuts=dict(zip(cuts_db, cut_sums, strict=True)),
+            floor_db=floor_db,
+        )._with_sorted_tail()
+
+    def merged(self, other: "Summary") -> "Summary":
+        """Return the summary of both records."""
+        if not self.count or not other.count:
+            return self if self.count else other
+        bins = np.concatenate([self.bins, other.bins])
+        weights = np.bincount(bins, np.concatenate([self.weights, other.weights]))
+        powers = np.bincount(bins, np.concatenate([self.powers, other.powers]))
+        used = np.flatnonzero(weights > 0)
+        return Summary(
+            count=self.count + other.count,
+            weighted_count=self.weighted_count + other.weighted_count,
+            min_db=min(self.min_db, other.min_db),
+            max_db=max(self.max_db, other.max_db),
+            bins=used.astype(np.int32),
+            weights=np.asarray(weights[used], np.float64),
+            powers=np.asarray(powers[used], np.float64),
+            cuts={
+                level: (weight + other.cuts[level][0], power + other.cuts[level][1])
+                for level, (weight, power) in self.cuts.items()
+                if level in other.cuts
+            },
+            floor_db=max(self.floor_db, other.floor_db),
+            tail_db=np.concatenate([self.tail_db, other.tail_db]),
+            tail_weights=np.concatenate([self.tail_weights, other.tail_weights]),
+        )._with_sorted_tail(kind="stable")  # quick on two sorted runs
+
+    def weighted_by(self, weight: float) -> "Summary":
+        """Return the summary with every weight multiplied."""
+        return replace(
+            self,
+            weighted_count=self.count,
+            weights=self.weights * weight,
+            powers=self.powers * weight,
+            cuts={level: (w * weight, p * weight) for level, (w, p) in self.cuts.items()},
+            tail_weights=self.tail_weights * weight,
+        )
+
+    def _with_sorted_tail(self, kind: Any = None) -> Self:
+        capacity = WEIGHTED_TAIL_CAPACITY if self.weighted_count else TAIL_CAPACITY
+        order = np.argsort(self.tail_db, kind=kind)
+        levels, weights = self.tail_db[order], self.tail_weights[order]
+        if np.any((levels[1:] == levels[:-1]) & (weights[1:] < weights[:-1])):
+            weights = weights[np.lexsort((weights, levels))]
+        floor_db = self.floor_db
+        if len(levels) >= capacity:
+            floor_db = max(floor_db, float(levels[-capacity]))
+        first = max(int(np.searchsorted(levels, floor_db)), len(levels) - capacity)
+        return replace(
+            self, floor_db=floor_db, tail_db=levels[first:], tail_weights=weights[first:]
+        )
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Levels and their weights as arrays that the kernel can read, with their range unchecked."""
+
+    levels: NDArray[Any]
+    weights: NDArray[Any] | None
+    name: str = "in_db"
+
+    @classmethod
+    def of(cls, in_db: Numbers, weights: Numbers | None, name: str = "in_db") -> Self:
+        """Convert units and types, and check the shapes."""
+        levels = as_floats(name, in_db, LEVEL.unit)
+        if weights is None:
+            return cls(levels, None, name)
+        weights = as_floats("weights", in_seconds(weights), WEIGHT.unit)
+        if broadcast_shape({name: levels, "weights": weights}) != levels.shape:
+            raise InputError(
+                f"weights has shape {weights.shape}, which does not broadcast to the shape of "
+                f"{name}, {levels.shape}: each sample takes one weight"
+            )
+        return cls(levels, weights, name)
+
+    def check(self) -> None:
+        """Refuse the first value that is out of range."""
+        LEVEL.check(self.name, self.levels)
+        if self.weights is not None:
+            WEIGHT.check("weights", self.weights)
+
+    def summarise(
+        self, cuts_db: tuple[float, ...], threads: int | None, floor_db: float = -math.inf
+    ) -> Summary:
+        """Make the pass. Samples under ``floor_db`` are left out of the tail."""
+        weighted = self.weights is not None
+        capacity = WEIGHTED_TAIL_CAPACITY if weighted else TAIL_CAPACITY
+        request = _core.SeriesRequest(capacity, floor_db, cuts_db)
+        by_columns = not weighted and self.levels.flags.f_contiguous
+        levels = self.levels.T if by_columns else self.levels
+        sums = _core.series_summarise(levels, self.weights, request, thread_count(threads))
+        if sums is None:
+            self.check()
+            raise InputError(f"{self.name} changed while it was being read")
+        return Summary.from_kernel(sums, cuts_db, floor_db, weighted=weighted)
