@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from kushare import build_info
+from kushare.cli._assess import assess
 from kushare.cli._coordinate import coordinate
 from kushare.cli._margins import margins
 
@@ -40,4 +41,5 @@ def _kushare(
 
 
 app.command()(margins)
+app.command()(assess)
 app.command()(coordinate)

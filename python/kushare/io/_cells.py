@@ -6,8 +6,8 @@ import unicodedata
 MINUS_SIGNS = "\u2212\u2013\u2014\u2012\u2010\u2011"
 
 _UNIT = (
-    r"db[a-z]?(?:/[a-z0-9]+|\([a-z0-9/ ]+\))?|[mk]?w|[kmg]?hz|[mk]?(?:baud|bd|sym/s)|%|°|deg(?:rees)?"
-    r"|k?m|[mun]?s|sec(?:onds)?|min|h|d|k"
+    r"db[a-z]?(?:/[a-z0-9]+|\([a-z0-9/ ]+\))?|[mk]?w|[kmg]?hz|[mk]?(?:baud|bd|sym/s)"
+    r"|%|°|deg(?:rees)?|k?m|[mun]?s|sec(?:onds)?|min|h|d|k"
 )
 _WITH_UNIT = re.compile(rf"(.*?[\d.])\s*({_UNIT})", re.IGNORECASE)
 _UNIT_ALONE = re.compile(rf"[(\[]?({_UNIT}|utc|linear|percent|fraction|-)[)\]]?", re.IGNORECASE)

@@ -42,6 +42,7 @@ class Layout:
     header_line: int | None
     first_line: int
     preamble: tuple[Row, ...]
+    header_is_guessed: bool = False
 
 
 def body_sample(rows: Sequence[Row]) -> Sequence[Row]:
@@ -98,6 +99,7 @@ def find_layout(rows: Sequence[Row], where: str, header_line: int | None) -> Lay
         header_line=header.line if header else None,
         first_line=first_line,
         preamble=tuple(row for row in rows if row.line < top),
+        header_is_guessed=header_line is None,
     )
 
 

@@ -70,5 +70,5 @@ class TableOptions:
             if self.separator not in (*SEPARATOR_NAMES, *":~^&!$@"):
                 raise InputError(
                     f"separator is {given!r}; it must be one of "
-                    f"{', '.join(SEPARATOR_NAMES.values())}, or one of the marks , ; | : ~ ^ & ! $ @"
+                    f"{', '.join(SEPARATOR_NAMES.values())}, or a mark among , ; | : ~ ^ & ! $ @"
                 )

@@ -1,15 +1,11 @@
 """Opens a file or standard input, unpacks it, and tells its format by its first bytes."""
 
-import bz2
-import gzip
 import io
-import lzma
-import shutil
 import sys
 import tempfile
-import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import IO, Any
 
@@ -19,10 +15,11 @@ from kushare.errors import InputError
 STANDARD_INPUT = "-"
 
 _MAGIC_BYTES = 16
-_COMPRESSIONS: dict[bytes, tuple[str, Any]] = {
-    b"\x1f\x8b": ("gzip", gzip.open),
-    b"\xfd7zXZ\0": ("xz", lzma.open),
-    **{b"BZh%d1AY&SY" % level: ("bzip2", bz2.open) for level in range(1, 10)},
+# Each with its module, which some builds of Python lack.
+_COMPRESSIONS = {
+    b"\x1f\x8b": ("gzip", "gzip"),
+    b"\xfd7zXZ\0": ("xz", "lzma"),
+    **{b"BZh%d1AY&SY" % level: ("bzip2", "bz2") for level in range(1, 10)},
 }
 _FORMATS = {b"PK\x03\x04": "zip", b"\x93NUMPY": "npy", b"PAR1\x15": "parquet"}
 _NOT_READ = {
@@ -48,7 +45,8 @@ class Source:
         self._peeked = b""
         self._peeked = self.read(_MAGIC_BYTES)
         if packing := self._match(_COMPRESSIONS):
-            self.compression, unpack = packing
+            self.compression, module = packing
+            unpack = import_module(module).open
             self._stream = stack.enter_context(unpack(_Rejoined(self._peeked, raw)))
             self._peeked = b""
             self._peeked = self.read(_MAGIC_BYTES)
@@ -62,7 +60,7 @@ class Source:
         start, self._peeked = self._peeked[:size], self._peeked[size:]
         try:
             return start + self._stream.read(size - len(start))
-        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        except Exception as error:  # each unpacker has errors of its own, with no common base
             if self.compression:
                 raise InputError(
                     f"{self.name} is cut short or damaged: {self.compression} says: {error}"
@@ -79,7 +77,7 @@ class Source:
             folder = tempfile.TemporaryDirectory(prefix="kushare-", ignore_cleanup_errors=True)
             self._path = Path(self._stack.enter_context(folder)) / "input"
             with self._path.open("wb") as copy:
-                shutil.copyfileobj(self, copy)
+                copy.writelines(iter(lambda: self.read(1 << 20), b""))
             self.compression = None
         return self._path
 
