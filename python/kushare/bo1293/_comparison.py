@@ -10,10 +10,10 @@ from kushare._checks import FloatArray, Numbers, Spec, flag, instance
 from kushare._display import Table, column_table, field_table
 from kushare._units import NEPERS_PER_DB
 from kushare.bo1293._assignments import listed
+from kushare.bo1293._groups import lowest_rows
 from kushare.bo1293._margins import ROUNDING_DB
 from kushare.bo1293._operators import excess
 from kushare.bo1293._plan_results import Flags, PlanAssessment, RowsResult, Texts
-from kushare.bo1293._ranking import lowest_rows
 from kushare.errors import InputError
 
 _TOLERANCE = Spec("dB", low=0.0, hint="it is the fall allowed")
@@ -44,6 +44,8 @@ class PlanComparison(RowsResult):
         None if none grew, as when only the protection ratio did.
     oepm_before_db, oepm_after_db, oepm_change_db
         The OEPM in each plan, and the later less the earlier. Likewise for each EPM.
+    before, after
+        The two assessments.
     """
 
     compliant: bool
@@ -64,8 +66,8 @@ class PlanComparison(RowsResult):
     epm_down_after_db: FloatArray
     epm_down_change_db: FloatArray
     notes: tuple[str, ...]
-    _before: PlanAssessment = field(repr=False)
-    _after: PlanAssessment = field(repr=False)
+    before: PlanAssessment = field(repr=False)
+    after: PlanAssessment = field(repr=False)
 
     _title: ClassVar[str] = "Plan comparison (Rec. ITU-R BO.1293-1, Annex 2)"
 
@@ -90,6 +92,7 @@ class PlanComparison(RowsResult):
             field_table(self._title, summary),
             column_table("Greatest falls first", shown, limit),
             self._table("Margins", both, limit, order),
+            *self.after._defaults_table("Defaults in the later plan"),
         ]
 
 
@@ -148,6 +151,7 @@ def compare_plans(
     old_terms, new_terms = side_by_side("region", "pr_overall_db", "pr_up_db", "pr_down_db")
     remarks = {
         "Added, and not protected": added & (is_protected == 0),
+        "Not protected in either plan": (was_protected == 0) & (is_protected == 0),
         "Within the tolerance, but no longer protected": (was_protected > is_protected) & ~affected,
         "The Region or a protection ratio differs between the plans for": (
             np.abs(new_terms - old_terms) > ROUNDING_DB
@@ -159,7 +163,7 @@ def compare_plans(
     if before._study.choices != after._study.choices:
         notes.append("The plans were assessed with different options, which can move a margin.")
     notes += [f"Before: {note}" for note in before.notes if note not in after.notes]
-    notes += [f"After: {note}" for note in after.notes]
+    notes += [note if note in before.notes else f"After: {note}" for note in after.notes]
 
     return PlanComparison(
         compliant=not (affected | (added & (is_protected == 0))).any(),
@@ -176,8 +180,8 @@ def compare_plans(
             for at, margin in enumerate(_MARGINS)
         },
         notes=tuple(notes),
-        _before=before,
-        _after=after,
+        before=before,
+        after=after,
     )
 
 

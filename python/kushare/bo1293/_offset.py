@@ -12,12 +12,13 @@ from kushare.bo1293._carrier import Carrier
 from kushare.bo1293._mask import interference_db, lobe_power, require_digital
 
 _LEVEL = Spec("dB", -200.0, 100.0, minus_inf=True)
-_BLOCK = 1 << 14
+_BLOCK = 1 << 13
+_MOST_STEPS = 1024
 _RESOLUTION = 1e-10  # of the offset at which the last lobe ends
 # Shares of the level's power: what rounding may add to a value that equals it, and what a bound
 # may. Without the second, a flat stretch at the very level would need endless steps.
 _ROUNDING = 1e-12
-_BOUND_SLACK = 1e-8
+_BOUND_SLACK = 1e-7
 
 
 def required_offset_mhz(
@@ -86,19 +87,25 @@ def _last_crossing(cases: FloatArray, threads: int) -> FloatArray:
     step = reach / 4
     rows = np.flatnonzero(level_db > -math.inf)
     rise = _Rise(cases)
+    rounds = 0
     while rows.size:
+        # The few cases that last, near a peak or along a flat stretch, take many steps a round.
+        steps = min(2 ** (rounds // 8), _MOST_STEPS, 2 * _BLOCK // rows.size)
+        rounds += 1
+        width = np.minimum(step[rows], (safe - over)[rows] / (steps + 1))
+        offsets = np.maximum(safe[rows] - np.arange(steps + 1)[:, None] * width, 0.0)
         wanted, interferer = Carrier(*cases[:2, rows]), Carrier(*cases[2:7, rows])
-        far = safe[rows]
-        near = np.maximum(far - step[rows], 0.0)
-        level = interference_db(wanted, interferer, near, threads=threads) - level_db[rows]
-        power = np.exp(NEPERS_PER_DB * level)
-        holds = power <= 1 + _ROUNDING
-        bound = np.maximum(power, safe_power[rows]) + rise.within(rows, near, far)
-        proved = holds & (bound <= 1 + _BOUND_SLACK)
+        level = interference_db(wanted, interferer, offsets[1:], threads=threads) - level_db[rows]
+        power = np.vstack([safe_power[rows], np.exp(NEPERS_PER_DB * level)])
+        exceeds = power > 1 + _ROUNDING
+        bound = np.maximum(power[1:], power[:-1]) + rise.within(rows, offsets[1:], offsets[:-1])
+        proved = ~exceeds[1:] & (bound <= 1 + _BOUND_SLACK)
 
-        safe[rows[proved]], safe_power[rows[proved]] = near[proved], power[proved]
-        over[rows[~holds]] = near[~holds]
-        step[rows] = np.minimum((far - near) * np.where(proved, 2, 0.5), (safe - over)[rows] / 2)
+        taken = np.logical_and.accumulate(proved).sum(axis=0)
+        reached = taken, np.arange(rows.size)
+        safe[rows], safe_power[rows] = offsets[reached], power[reached]
+        over[rows] = np.maximum(over[rows], np.where(exceeds, offsets, -math.inf).max(axis=0))
+        step[rows] = width * np.where(taken == steps, 2.0, 0.5)
         rows = rows[(safe[rows] > 0) & ((safe - over)[rows] > resolution[rows])]
     # One more step outward takes the result clear of the rounding that was forgiven.
     return np.where(safe > 0, np.minimum(safe + resolution, reach), 0.0)
@@ -134,9 +141,9 @@ class _Rise:
     def within(self, rows: Any, near: FloatArray, far: FloatArray) -> Any:
         """Return the bound, as a share of the level's power."""
         width = far - near
-        from_centres = np.abs((near + far) / 2 - self._centres[:, rows])
+        from_centres = np.abs((near + far) / 2 - self._centres[:, None, rows])
         from_shoulders = np.abs(from_centres - self._shoulder[rows])
         concave = from_shoulders < self._shoulder_half_width[rows] + width / 2
         # However sharp the corners, the slope falls by no more than 2 over both of them.
         sag = width * np.minimum(self._bend[rows] * width / 8, 0.5)
-        return sag * (self._weights[:, rows] * concave).sum(axis=0)
+        return sag * (self._weights[:, None, rows] * concave).sum(axis=0)

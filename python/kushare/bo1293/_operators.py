@@ -8,7 +8,6 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kushare._checks import (
     FloatArray,
@@ -86,7 +85,7 @@ def aggregate_db(ci_db: Numbers, *, axis: int | None = -1) -> Floats:
     require_memory(f"a sum over shape {ratios.shape}", 24 * ratios.size)
     lowest = ratios.min(axis, keepdims=True, initial=math.inf)
     total = power_ratio(ratios, lowest).sum(axis)
-    result: Floats = scalar_or_array(_lowered(lowest.squeeze(axis), total))
+    result: Floats = scalar_or_array(lowered(lowest.squeeze(axis), total))
     return result
 
 
@@ -121,13 +120,7 @@ def remove(a_db: Any, gap_db: Any) -> FloatArray:
         return np.asarray(a_db - 10.0 * np.log10(-np.expm1(-NEPERS_PER_DB * gap_db)))
 
 
-def aggregate_groups(ci_db: FloatArray, group: NDArray[Any], groups: int) -> FloatArray:
-    """Return Σ⊕ of each group's ratios, in linear time."""
-    lowest = np.full(groups, math.inf)
-    np.minimum.at(lowest, group, ci_db)
-    return _lowered(lowest, np.bincount(group, power_ratio(ci_db, lowest[group]), groups))
-
-
-def _lowered(lowest_db: FloatArray, total: Any) -> FloatArray:
-    # The total counts the lowest ratio as 1; it is 0 only for an empty sum, whose lowest is +inf.
+def lowered(lowest_db: FloatArray, total: Any) -> FloatArray:
+    """Return Σ⊕ from its lowest ratio and the ``total`` of the powers over that one's."""
+    # The total is under 1 only for an empty sum, whose lowest ratio is +inf.
     return np.asarray(lowest_db - 10.0 * np.log10(np.maximum(total, 1.0)))

@@ -11,11 +11,11 @@ from kushare._columns import as_columns
 from kushare._runtime import require_memory, thread_count
 from kushare.bo1293._assignments import LINKS, listed, read_assignments
 from kushare.bo1293._discrimination import DIGITAL_METHODS, WEIGHTING, DigitalMethod
-from kushare.bo1293._entries import Choices, checked_masks, read_entries
+from kushare.bo1293._entries import read_entries
+from kushare.bo1293._groups import aggregate_groups, lowest_rows
 from kushare.bo1293._margins import ROUNDING_DB, margin_columns
-from kushare.bo1293._operators import aggregate_groups
+from kushare.bo1293._methods import Choices, checked_masks
 from kushare.bo1293._plan_results import PlanAssessment, Study
-from kushare.bo1293._ranking import lowest_rows
 from kushare.bo1293._tabulated import TabulatedMask
 
 _BYTES_PER_ENTRY = 100
@@ -93,9 +93,6 @@ def assess_plan(
     study = Study(plan, found, choices, aggregate_db)
     columns = margin_columns(aggregate_db[0::2], aggregate_db[1::2], plan.ratios)
     ranked = lowest_rows(found.equivalent_db, found.wanted, channels, found.interferer, worst)
-    counts = {
-        name: np.count_nonzero(found.method == at) for at, name in enumerate(choices.method_names)
-    }
     return PlanAssessment(
         compliant=bool(columns["protected"].all()),
         id=plan.ids,
@@ -103,7 +100,7 @@ def assess_plan(
         **columns,
         **_culprits(study, ranked, columns),
         worst=study.describe(ranked),
-        methods={name: int(count) for name, count in counts.items() if count},
+        methods=dict(found.method_counts),
         outside_range_count=int(np.count_nonzero(found.outside_range)),
         k_db=choices.k_db,
         drop_outside_range=choices.drop_outside_range,
@@ -143,8 +140,8 @@ def _notes(study: Study, columns: dict[str, Any]) -> list[str]:
             f"Entries beyond the range of use of the Annex 1 mask (NOTE 2), {fate}: {outside:,}."
         )
     # A table that was cut short would otherwise pass for a clean plan.
-    unseen = np.bincount(entries.wanted, minlength=2 * len(plan.ids)) == 0
-    unseen &= ~np.isnan(plan.channels["frequency_mhz"])
+    unseen = ~np.isnan(plan.channels["frequency_mhz"])
+    unseen[entries.wanted] = False
     for at, link in enumerate(LINKS):
         if np.isnan(plan.channels["frequency_mhz"][at::2]).all():
             notes.append(f"The plan has no {link}links, so they add no interference.")

@@ -11,7 +11,8 @@ from kushare._columns import as_columns
 from kushare._display import Table, column_table, field_table
 from kushare._results import Result
 from kushare.bo1293._assignments import LINKS, Assignments, DefaultUsed, listed
-from kushare.bo1293._entries import Choices, Entries, unknown_id
+from kushare.bo1293._entries import Entries, unknown_id
+from kushare.bo1293._methods import Choices
 from kushare.bo1293._operators import combine, power_ratio
 from kushare.errors import InputError
 
@@ -173,12 +174,12 @@ class PlanAssessment(RowsResult):
 
     def _tables(self, limit: int | None) -> list[Table]:
         failing = self.id[~self.protected]
-        methods = [f"{count:,} by {name}" for name, count in self.methods.items()]
+        methods = [f"{name} {count:,}" for name, count in self.methods.items()]
         summary = {
             "compliant": self.compliant,
             "assignments": len(self.id),
             "not protected": listed(failing) or "none",
-            "entries": ", ".join(methods) or "none",
+            "entries by method": ", ".join(methods) or "none",
         }
         if "overlap" in self.methods:
             summary["k_db"] = self.k_db
@@ -198,14 +199,15 @@ class PlanAssessment(RowsResult):
             names = "wanted link interferer offset_mhz ci_db method ci_equivalent_db"
             title = "Worst interferers of the assignments that are not protected"
             tables.append(self.worst._table(title, f"{names} link_share_percent", limit, rows))
-        if self.defaults:
-            taken = {
-                "column": [default.column for default in self.defaults],
-                "value": [default.value for default in self.defaults],
-                "taken by": [
-                    "all" if len(default.ids) == len(self.id) else listed(default.ids)
-                    for default in self.defaults
-                ],
-            }
-            tables.append(column_table("Defaults", taken, None))
-        return tables
+        return tables + self._defaults_table("Defaults")
+
+    def _defaults_table(self, title: str) -> list[Table]:
+        taken = {
+            "column": [default.column for default in self.defaults],
+            "value": [default.value for default in self.defaults],
+            "taken by": [
+                "all" if len(default.ids) == len(self.id) else listed(default.ids)
+                for default in self.defaults
+            ],
+        }
+        return [column_table(title, taken, None)] if self.defaults else []

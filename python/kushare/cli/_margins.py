@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from kushare._checks import choice
 from kushare._files import write_csv, write_text
 from kushare.cli._output import CheckFlag, JsonFlag, ThreadsOption, exit_on_failure, show
 from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption
@@ -80,6 +81,7 @@ def margins(
         raise InputError("--before-entries, --tolerance-db and --below-zero-only need --before")
     if before is not None and tolerance_db is None:
         raise InputError("--before needs --tolerance-db, the fall of a margin that is allowed")
+    choice("--mask-outside", mask_outside, ("refuse", "hold", "ignore"))
     mask_files = _mask_files(mask or [])
     inputs = [assignments, entries, before, before_entries, *mask_files.values()]
     _check_outputs([output, entries_output], inputs)
@@ -121,7 +123,7 @@ def _read_plan(
     entries_sheet: str | None,
 ) -> tuple["Columns", "Columns"]:
     if entries is None:
-        if assignments.suffix.lower() not in (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods"):
+        if assignments.suffix.lower() not in (".xlsx", ".xlsm"):
             raise InputError(f"{assignments} is not a workbook, so give its table of entries too")
         entries = assignments
     if entries == assignments:
