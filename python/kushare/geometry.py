@@ -19,6 +19,7 @@ _EQUATOR_RADIUS_KM = 6378.137
 _ECCENTRICITY_SQUARED = 6.69437999014e-3
 _MEAN_RADIUS_KM = 6371.0088
 _GSO_RADIUS_KM = 42164.17
+_UNDER_ONE = 1.0 - 1e-15  # rounding can take a sine past 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,10 +117,10 @@ def _verticals(latitude_deg: Any, longitude_deg: Any) -> FloatArray:
 
 
 def _place_of(verticals: Any) -> tuple[FloatArray, FloatArray]:
-    """Return the latitudes and longitudes of unit vectors."""
+    """Return the latitudes and longitudes of unit vectors; x and y may share any scale."""
     x, y, z = verticals
     to_degrees = 180.0 / np.pi
-    return np.arcsin(np.clip(z, -1.0, 1.0)) * to_degrees, np.arctan2(y, x) * to_degrees
+    return np.arcsin(z * _UNDER_ONE) * to_degrees, np.arctan2(y, x) * to_degrees
 
 
 def _wrapped(longitude_deg: Any) -> Any:

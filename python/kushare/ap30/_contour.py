@@ -174,7 +174,7 @@ def _region(
     # One sample from each small cube is enough to tell near from far.
     cubes = np.floor(study.verticals * (_MEAN_RADIUS_KM / 15.0))
     marks = study.verticals[:, np.unique(cubes, axis=1, return_index=True)[1]]
-    outer_km = 1.01 * reach_km + 26.0 + study.spacing_km
+    outer_km = 1.01 * reach_km + 26.0 + study.samples.step_km
 
     def judged(north: FloatArray, east: FloatArray) -> tuple[Any, Any]:
         """Return the places that surely need coordination, and those that must be examined."""

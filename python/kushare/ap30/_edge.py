@@ -11,7 +11,8 @@ from kushare._runtime import require_memory
 from kushare.ap30._shapes import covers, geodesics
 from kushare.geometry import _look_angles, _wrapped
 
-_PARTS = 8
+PARTS = 8
+_SHARES = np.linspace(0.0, 1.0, PARTS + 1)
 _BYTES_A_SAMPLE = 400
 _HORIZON_POINTS = 36_000
 _JUST_VISIBLE_DEG = 1e-3
@@ -33,13 +34,16 @@ class Samples(NamedTuple):
     def split(self, stretches: NDArray[np.intp]) -> "Samples":
         """Sample more closely from each of the given places to the next."""
         start, end = self.position_km[stretches], self.position_km[stretches + 1]
-        positions = np.linspace(start, end, _PARTS + 1, axis=1).ravel()
-        joined = np.tile(np.arange(_PARTS + 1) < _PARTS, stretches.size)
-        return Samples(positions, joined, self.step_km / _PARTS)
+        positions = start[:, None] + (end - start)[:, None] * _SHARES
+        joined = np.zeros(positions.shape, bool)
+        joined[:, :-1] = True
+        return Samples(positions.ravel(), joined.ravel(), self.step_km / PARTS)
 
     def lower_end(self, values: FloatArray) -> FloatArray:
         """Return for each stretch the lower of the values at its ends; +inf where there is none."""
-        return np.where(self.joined, np.minimum(values, np.append(values[1:], np.inf)), np.inf)
+        lower = np.full(values.shape, np.inf)
+        np.minimum(values[:-1], values[1:], out=lower[:-1], where=self.joined[:-1])
+        return lower
 
 
 class Edge:
@@ -66,14 +70,14 @@ class Edge:
         east, north, *rest = (np.interp(position_km, self._position_km, c) for c in self._columns)
         return [north, _wrapped(east), *rest]
 
-    def sampled(self, spacing_km: float) -> Samples:
-        """Return evenly spaced places on each line, its ends among them."""
-        steps = np.ceil(self._lengths_km / spacing_km).astype(np.intp)
+    def sampled(self, spacing_km: float, parts: int = 1) -> Samples:
+        """Return evenly spaced places on each line, its ends among them, each step in parts."""
+        steps = np.ceil(self._lengths_km / spacing_km).astype(np.intp) * parts
         require_memory("sampling the edge", steps.sum() * _BYTES_A_SAMPLE, "widen the spacing")
         line = np.arange(steps.size).repeat(steps + 1)
         count = np.arange(line.size) - ((steps + 1).cumsum() - steps - 1)[line]
         along_km = self._lengths_km[line] * count / np.maximum(steps[line], 1)
-        return Samples(self._starts_km[line] + along_km, count < steps[line], spacing_km)
+        return Samples(self._starts_km[line] + along_km, count < steps[line], spacing_km / parts)
 
 
 def horizon_lines(shape: Any, orbital_longitude_deg: float) -> list[FloatArray]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kushare._checks import Floats, Numbers, Spec, broadcast_shape, flag, instance, scalar_or_array
+from kushare._display import Table, field_table
 from kushare._results import Result
 from kushare.ap30._model import TIME_PERCENT, Transmitter, loss_terms, min_distance_km
 from kushare.ap30._path import Path
@@ -78,6 +79,13 @@ class PathLoss(Result):
     time_percent: Floats
 
     _title = "Path loss (Appendix 30, Annex 3, §3.1)"
+
+    def _tables(self, limit: int | None) -> list[Table]:
+        if np.ndim(self.loss_db):
+            return super()._tables(limit)
+        # Two decimals, which suit decibels, are too few for decibels a kilometre.
+        rates = {name: f"{getattr(self, name):.6g}" for name in ("gas_db_km", "duct_db_km")}
+        return [field_table(self._title, self._public_fields() | rates)]
 
 
 def path_loss(

@@ -14,6 +14,7 @@ from kushare._checks import (
     instance,
     scalar_or_array,
 )
+from kushare._display import Table
 from kushare._results import Result
 from kushare.ap30._assignment import POLARIZATIONS, Assignment
 from kushare.ap30._limit import BANDWIDTH, KINDS, PfdLimit, offset_from, pfd_limit
@@ -53,6 +54,11 @@ class PathAssessment(Result):
     loss: PathLoss
 
     _title = "Power flux-density on one path (Appendix 30, Annex 3, §3)"
+
+    def _tables(self, limit: int | None) -> list[Table]:
+        own = [table for table in super()._tables(limit) if table.title in (self._title, "")]
+        own = own[: 1 + bool(np.ndim(self.margin_db))]
+        return [*own, *self.limit._tables(limit), *self.loss._tables(limit)]
 
 
 def assess_path(

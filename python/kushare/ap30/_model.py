@@ -123,7 +123,16 @@ def _troposcatter(d: Any, transmitter: Transmitter, zeta: Any, p: Any) -> dict[s
     }
 
 
-def least_loss_db(distance_km: Any, transmitter: Transmitter, latitude_deg: Any) -> Any:
-    """Return a loss that no mix of zones goes under: ducts as at sea, and air as dry as on land."""
-    ideal = Distances(distance_km, distance_km, 0.0, 0.0, 0.0, np.inf)
+def least_loss_db(
+    distance_km: Any,
+    transmitter: Transmitter,
+    latitude_deg: Any,
+    land_km: Any = 0.0,
+    inland_km: Any = 0.0,
+) -> Any:
+    """Return a loss that no path goes under, if its dtm and dlm are at least as given.
+
+    Such a path has the full coastal coupling, and air as dry as on land.
+    """
+    ideal = Distances(distance_km, distance_km, land_km, inland_km, 0.0, np.inf)
     return loss_terms(ideal, transmitter, latitude_deg)["loss_db"]

@@ -12,6 +12,7 @@ from kushare._runtime import require_extra, require_memory
 from kushare.ap30._shapes import merged
 from kushare.geometry import _MEAN_RADIUS_KM
 
+_STRIDES = (4, 2, 1)
 _BISECTIONS = 3
 _BYTES_A_NODE = 120
 _CORNERS = ((0, 0), (0, 1), (1, 1), (1, 0))
@@ -27,7 +28,8 @@ def outline(
     """Return the region, within a band of latitudes, as a multipolygon.
 
     ``screen`` tells cheaply where the test surely holds, and where it has to be run. The outline
-    passes through places where it does not hold, so that it errs outward.
+    passes through places where it does not hold, and a node between coarser ones where it does is
+    not tested: both err outward.
     """
     south, north = band_deg
     step_deg = math.degrees(step_km / _MEAN_RADIUS_KM)
@@ -40,9 +42,11 @@ def outline(
 
     # The nodes are the first half of the work, and the outline the second.
     total, done = max(int(unsure.sum()), 1), count(1)
-    for node in map(tuple, np.argwhere(unsure)):
-        holds[node] = test(*nodes[node])
-        progress(next(done), 2 * total)
+    for stride in _STRIDES:
+        for y, x in (np.argwhere(unsure[::stride, ::stride]) * stride).tolist():
+            enclosed = stride < _STRIDES[0] and _is_enclosed(holds, y, x, 2 * stride)
+            holds[y, x], unsure[y, x] = enclosed or test(*nodes[y, x]), False
+            progress(next(done), 2 * total)
 
     crossings: dict[tuple[Any, Any], FloatArray] = {}
 
@@ -67,6 +71,12 @@ def outline(
                 ring.append(crossing(*(corner, following)[:: 1 if holds[corner] else -1]))
         cells.append(shapely.Polygon(np.array(ring)[:, ::-1]))
         progress(total + total * len(cells) // len(cut), 2 * total)
-    y, x = np.nonzero(held == len(_CORNERS))
-    whole = shapely.box(axes[1][x], axes[0][y], axes[1][x + 1], axes[0][y + 1])
+    i, j = np.nonzero(held == len(_CORNERS))
+    whole = shapely.box(axes[1][j], axes[0][i], axes[1][j + 1], axes[0][i + 1])
     return merged([*cells, *whole])
+
+
+def _is_enclosed(holds: Any, row: int, column: int, stride: int) -> bool:
+    rows, columns = ([at // stride * stride, -(-at // stride) * stride] for at in (row, column))
+    within = rows[1] < holds.shape[0] and columns[1] < holds.shape[1]
+    return within and bool(holds[np.ix_(rows, columns)].all())

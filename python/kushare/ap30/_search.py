@@ -30,7 +30,7 @@ _STEEPEST_DB_KM = 0.4  # no loss grows faster with distance
 # A change of zone between two samples obeys no bound, so the most promising stretches are split
 # regardless, down to this length.
 _ALWAYS_SPLIT, _ALWAYS_WITHIN_DB, _ALWAYS_DOWN_TO_KM = 12, 3.0, 0.02
-_FIRST_BATCH, _LARGEST_BATCH = 128, 1024
+_FIRST_BATCH, _LARGEST_BATCH = 64, 1024
 _SHORTEST_ARC = 0.99  # a geodesic over its arc on the mean sphere, at the least
 
 
@@ -71,7 +71,9 @@ class Search:
         nearest_km = math.acos(np.clip(cosines.max(), -1.0, 1.0)) * _MEAN_RADIUS_KM
 
         def within(distance_km: float) -> Samples:
-            arc = (distance_km + 2.0 * self._study.spacing_km) / _SHORTEST_ARC / _MEAN_RADIUS_KM
+            arc = (
+                (distance_km + 2.0 * self._study.samples.step_km) / _SHORTEST_ARC / _MEAN_RADIUS_KM
+            )
             return self._study.samples.kept(cosines >= math.cos(min(arc, math.pi)))
 
         self._in_reach, self._nearby = within(reach_km), within(1.005 * nearest_km + 3.0)
@@ -118,42 +120,53 @@ class Search:
         samples, worst_dbw, position = self._in_reach, under_dbw, None
         while samples.position_km.size:
             view = self.view(samples.position_km)
-            least_db, before_loss_db, floor_dbw = self._bounds(view, samples.step_km / 2.0)
-            floors = samples.lower_end(floor_dbw)
+            own_db, nearby_db, least_loss = self._bounds(view, samples.step_km / 2.0)
+            floors = samples.lower_end(nearby_db + least_loss)
             # A sample is wanted as long as a stretch on either side of it may matter.
-            wanted = np.minimum(floor_dbw, np.minimum(floors, np.append(np.inf, floors[:-1])))
+            wanted = np.minimum(nearby_db + least_loss, floors)
+            wanted[1:] = np.minimum(wanted[1:], floors[:-1])
             waiting, batch = np.argsort(wanted, kind="stable"), _FIRST_BATCH
-            excess_db = np.full(wanted.size, np.inf)
+            is_rough = samples.step_km > self._study.spacing_km and samples.joined.any()
+            known_loss = np.full(wanted.size, np.inf)
             while (now := waiting[:batch][wanted[waiting[:batch]] < worst_dbw]).size:
                 loss_db, spare_km = self._traced(View(*(values[now] for values in view)))
-                reachable = spare_km >= -samples.step_km
-                excess_db[now] = np.where(reachable, loss_db - least_db[now], np.inf)
-                allowed = np.where(spare_km >= 0.0, before_loss_db[now] + loss_db, np.inf)
+                known_loss[now] = np.where(spare_km >= -samples.step_km, loss_db, np.inf)
+                allowed = np.where(spare_km >= 0.0, own_db[now] + loss_db, np.inf)
                 if allowed.min() < worst_dbw:
                     worst_dbw, position = allowed.min(), samples.position_km[now[allowed.argmin()]]
                     if under_dbw < math.inf:
                         return float(position)
-                waiting, batch = waiting[batch:], min(2 * batch, _LARGEST_BATCH)
-            likely = np.where(floors < worst_dbw, floors + samples.lower_end(excess_db), np.inf)
-            samples = samples.split(_to_split(likely, worst_dbw, samples.step_km))
+                waiting, batch = waiting[batch:], min(4 * batch, _LARGEST_BATCH)
+                if is_rough:  # these samples come round again, so one batch to set the bar will do
+                    break
+            if is_rough:
+                samples = samples.split(np.flatnonzero(floors < worst_dbw))
+            else:
+                likely = samples.lower_end(nearby_db) + samples.lower_end(known_loss)
+                likely[floors >= worst_dbw] = np.inf
+                samples = samples.split(_to_split(likely, worst_dbw, samples.step_km))
         return None if position is None else float(position)
 
     def _bounds(self, view: View, radius_km: float) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Return the least loss, the e.i.r.p. allowed less the loss, and the floor nearby."""
+        """Return the e.i.r.p. allowed less the loss, its floor nearby, and the loss's floor."""
         assignment, elevation = self._study.assignment, view.elevation_deg
-        least_db = least_loss_db(view.distance_km, self._transmitter, view.latitude_deg)
         off_axis = self._station.off_axis_deg(self._place, view.azimuth_deg)
-        before_loss_db = self._fixed_db + discrimination_db(assignment, elevation)
-        before_loss_db -= antenna._evaluate(self._pieces, off_axis)
-        before_loss_db[elevation < 0.0] = np.inf
+        own_db = self._fixed_db + discrimination_db(assignment, elevation)
+        own_db -= antenna._evaluate(self._pieces, off_axis)
+        own_db[elevation < 0.0] = np.inf
 
         tilt = radius_km * self._study.elevation_deg_km
-        turn = 1.01 * np.degrees(np.arcsin(radius_km / view.distance_km))
-        floor_dbw = self._fixed_db + discrimination_db(assignment, np.maximum(elevation - tilt, 0))
-        floor_dbw -= antenna._highest(self._pieces, off_axis - turn, off_axis + turn)
-        floor_dbw += least_db - _STEEPEST_DB_KM * radius_km
-        floor_dbw[(elevation < -tilt) | (view.distance_km > FARTHEST_KM + radius_km)] = np.inf
-        return least_db, before_loss_db, floor_dbw
+        share = radius_km / view.distance_km
+        turn = np.where(share < 1.0, 1.01 * np.degrees(np.arcsin(np.minimum(share, 1.0))), 180.0)
+        nearby_db = self._fixed_db + discrimination_db(assignment, np.maximum(elevation - tilt, 0))
+        nearby_db -= antenna._highest(self._pieces, off_axis - turn, off_axis + turn)
+        nearby_db -= _STEEPEST_DB_KM * radius_km
+        nearby_db[(elevation < -tilt) | (view.distance_km > FARTHEST_KM + radius_km)] = np.inf
+
+        ends = _verticals(view.latitude_deg, view.longitude_deg)
+        land_km = self._study.zones._sure_land_km(self._vertical, ends, view.distance_km, radius_km)
+        least_loss = least_loss_db(view.distance_km, self._transmitter, view.latitude_deg, *land_km)
+        return own_db, nearby_db, least_loss
 
     def runs(self, view: View) -> Any:
         """Trace the paths to some points."""
@@ -171,7 +184,9 @@ class Search:
     def reach_km(self) -> float:
         """Return a distance beyond which the station needs no coordination, wherever it stands."""
         north, _, elevation = self._study.at(self._study.samples.position_km)
-        lowest = max(elevation.min() - self._study.spacing_km * self._study.elevation_deg_km, 0.0)
+        lowest = max(
+            elevation.min() - self._study.samples.step_km * self._study.elevation_deg_km, 0.0
+        )
         distances = np.arange(130.0, FARTHEST_KM, 2.0)  # d_min is never so long
         latitudes = np.linspace(north.min(), north.max(), 30)[:, None]
         allowed = least_loss_db(distances, self._transmitter, latitudes).min(axis=0) - 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from kushare._checks import FloatArray, Spec, instance
 from kushare.ap30._area import as_service_area
 from kushare.ap30._assignment import Assignment
-from kushare.ap30._edge import Edge, horizon_lines
+from kushare.ap30._edge import PARTS, Edge, horizon_lines
 from kushare.ap30._limit import ELEVATION
 from kushare.ap30._loss import COAST_DISTANCE
 from kushare.ap30._zones import as_zone_map
@@ -53,8 +53,8 @@ class Study:
         self.orbit_deg = None if is_given else orbit
 
         self._sample(Edge(lines))
-        self.edge_points = self.samples.position_km.size
-        north, east, elevation = self.at(self.samples.position_km)
+        north, east, elevation = self.at(self.edge.sampled(self.samples.step_km, PARTS).position_km)
+        self.edge_points = north.size
         self.hidden = np.column_stack([east, north])[elevation < 0.0]
         """The longitude and latitude of each sample that cannot see the satellite."""
         if self.orbit_deg is not None:
@@ -62,7 +62,8 @@ class Study:
         self.elevation_deg_km = self.edge.elevation_deg_km if is_given else _ORBIT_DEG_KM
 
     def _sample(self, edge: Edge) -> None:
-        self.edge, self.samples = edge, edge.sampled(self.spacing_km)
+        """Keep every eighth sample; the search fills in the others where they can matter."""
+        self.edge, self.samples = edge, edge.sampled(PARTS * self.spacing_km)
         self.verticals = _verticals(*edge.at(self.samples.position_km)[:2])
 
     def _add_horizon(self, orbit_deg: float) -> None:

@@ -14,9 +14,12 @@ from kushare.geometry import _wrapped
 
 Codes: TypeAlias = NDArray[np.uint8]
 
-SEA, UNKNOWN = 4, 5  # after the four zones: water that is yet to be called B or C, and no data
+# After the four zones: water that is yet to be called B or C, no data, and more than one zone.
+SEA, UNKNOWN, MIXED = 4, 5, 6
 CODES = {name: code for code, name in enumerate((*ZONES, "sea"))}
 
+# A stored byte holds a code, and above it how many cells all round have the same one.
+_CODE_BITS, _WIDEST_EXTENT = 3, 31
 _TILE_BITS = 8
 _TILE = 1 << _TILE_BITS
 _PAINTING = threading.RLock()
@@ -67,8 +70,13 @@ class TiledGrid(ABC):
         latitudes = self.north_deg - (np.array(rows) + 0.5) * self.cell_deg[0]
         return latitudes[:, None], self.west_deg + (np.array(columns) + 0.5) * self.cell_deg[1]
 
-    def codes_at(self, latitude_deg: FloatArray, longitude_deg: FloatArray) -> Codes:
-        """Look places up; longitudes are from -180 to 180."""
+    def look_up(
+        self, latitude_deg: FloatArray, longitude_deg: FloatArray
+    ) -> tuple[Codes, FloatArray]:
+        """Return each place's code, and for how many degrees all round it that code holds.
+
+        Longitudes are from -180 to 180.
+        """
         east = longitude_deg - self.west_deg
         if self.west_deg != -180.0:
             east += 360.0 * (east < 0.0)
@@ -84,26 +92,43 @@ class TiledGrid(ABC):
             starts = self._starts.take(tile)
         starts += (row & (_TILE - 1)) << _TILE_BITS
         starts += column & (_TILE - 1)
-        codes: Codes = self._cells.take(starts)
-        return codes
+        cells = self._cells.take(starts)
+        return cells & ((1 << _CODE_BITS) - 1), (cells >> _CODE_BITS) * min(self.cell_deg)
 
     def _index(self, degrees: FloatArray, axis: int) -> NDArray[np.intp]:
         # The far border, such as 180° E or the South Pole, belongs to the last cell.
         cells = degrees * ((1.0 - 1e-13) / self.cell_deg[axis]) + 1.0
-        return np.clip(cells, 0.0, self.shape[axis] + 1.0, out=cells).astype(np.intp)
+        return np.minimum(np.maximum(cells, 0.0), self.shape[axis] + 1.0).astype(np.intp)
 
     def _store(self, tile: int) -> None:
-        top, left = (part * _TILE - 1 for part in divmod(tile, self._tiles_across))
-        rows = range(max(top, 0), min(top + _TILE, self.shape[0]))
-        columns = range(max(left, 0), min(left + _TILE, self.shape[1]))
-        block = np.full((_TILE, _TILE), UNKNOWN, np.uint8)
+        margin, side = _WIDEST_EXTENT, _TILE + 2 * _WIDEST_EXTENT
+        top, left = (part * _TILE - 1 - margin for part in divmod(tile, self._tiles_across))
+        rows = range(max(top, 0), min(top + side, self.shape[0]))
+        columns = range(max(left, 0), min(left + side, self.shape[1]))
+        block = np.full((side, side), UNKNOWN, np.uint8)
         if rows and columns:
             inner = block[rows.start - top :, columns.start - left :]
             painted = with_seas_named(self.paint(rows, columns), *self.centres(rows, columns))
             inner[: len(rows), : len(columns)] = painted
-        start, self._used = self._used, self._used + block.size
-        if self._used > self._cells.size:
-            require_memory("the zone map", 3.0 * self._used, "use a coarser raster")
-            self._cells = np.concatenate([self._cells, np.empty(self._used, np.uint8)])
-        self._cells[start : self._used] = block.ravel()
-        self._starts[tile] = start
+        block = (block | _extents(block) << _CODE_BITS)[margin:-margin, margin:-margin]
+        start, stop = self._used, self._used + block.size
+        if stop > self._cells.size:
+            require_memory("the zone map", 3.0 * stop, "use a coarser raster")
+            self._cells = np.concatenate([self._cells, np.empty(stop, np.uint8)])
+        self._cells[start:stop] = block.ravel()
+        self._starts[tile], self._used = start, stop
+
+
+def _extents(block: Codes) -> Codes:
+    """Count the rings of cells round each cell that have its code. The block's rim is not valid."""
+    low = high = block
+    extents = np.zeros_like(block)
+    for ring in range(1, _WIDEST_EXTENT + 1):
+        low, high = _over_neighbours(np.minimum, low), _over_neighbours(np.maximum, high)
+        extents[ring:-ring, ring:-ring] += (low == high) & (low != MIXED)
+    return extents
+
+
+def _over_neighbours(pick: Any, cells: Codes) -> Any:
+    cells = pick(pick(cells[:-2], cells[1:-1]), cells[2:])
+    return pick(pick(cells[:, :-2], cells[:, 1:-1]), cells[:, 2:])

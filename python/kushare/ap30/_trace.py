@@ -1,61 +1,88 @@
 """Follows many paths from one transmitter across a map, and finds where the zone changes."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from kushare._checks import FloatArray
-from kushare.ap30._runs import Runs
+from kushare.ap30._runs import INLAND, Runs
 from kushare.ap30._tiles import Codes
-from kushare.geometry import _MEAN_RADIUS_KM, _place_of
+from kushare.geometry import _place_of
 
-STEP_KM = 0.5
-_STEP_RAD = STEP_KM / _MEAN_RADIUS_KM
-_SUBSTEPS = 32  # places a change of zone to 8 m
-_SAMPLES_AT_ONCE = 1 << 14  # stays in the processor's cache
+LookUp: TypeAlias = Callable[[FloatArray, FloatArray], tuple[Codes, FloatArray]]
+
+_PROBES = np.linspace(0.04, 0.96, 12)[:, None]
+_LEAST_KM_A_DEGREE = 110.0
+_LONGEST_KM = 128.0
+_QUARTERS = np.array([[0.25], [0.5], [0.75]])
+_ROUNDS_TO_FIND = 4  # quarters of quarters, down to 0.5 km: no wider strip of a zone is missed
+_ROUNDS = 7  # places a change of zone to 8 m
+_CURVING = 1.05  # a great circle is not quite straight in latitude and longitude
 
 
 def across_map(
-    codes_at: Callable[[FloatArray, FloatArray], Codes],
+    look_up: LookUp,
     start: FloatArray,
     ends: FloatArray,
     lengths_km: FloatArray,
 ) -> Runs:
-    """Sample great circles between verticals; ``lengths_km`` are the true, geodesic lengths."""
+    """Follow great circles between verticals; ``lengths_km`` are the true, geodesic lengths.
+
+    ``look_up`` gives the zone at each place, and for how many degrees round it the zone is the
+    same. A stretch is quartered until its two ends vouch for all of it.
+    """
     cosines = start[0] * ends[0] + start[1] * ends[1] + start[2] * ends[2]
     headings = ends - start[:, None] * cosines
     sines = np.sqrt((headings**2).sum(axis=0))
     headings /= sines
     arcs = np.arctan2(sines, cosines)
 
-    def codes_along(paths: Any, cosine: FloatArray, sine: FloatArray) -> Codes:
-        return codes_at(*_place_of(start[:, None, None] * cosine + headings[:, paths, None] * sine))
+    def probe(path: Any, tangent: FloatArray) -> FloatArray:
+        """Return rows of the arc's tangent, the zone, its extent, the latitude and longitude."""
+        x, y, z = (start[axis] + headings[axis].take(path) * tangent for axis in range(3))
+        north, east = _place_of((x, y, z / np.sqrt(1.0 + tangent * tangent)))
+        return np.array([tangent, *look_up(north, east), north, east])
 
-    # Every path is sampled at the same angles, and at its own end from there on.
-    angles = np.arange(int(arcs.max() / _STEP_RAD) + 2) * _STEP_RAD
-    cosine, sine = np.cos(angles), np.sin(angles)
-    codes = np.empty((arcs.size, angles.size), np.uint8)
-    codes[:] = codes_at(*_place_of(ends))[:, None]
-    order, batch = np.argsort(arcs), max(_SAMPLES_AT_ONCE // angles.size, 1)
-    for paths in np.split(order, range(batch, order.size, batch)):
-        count = int(arcs[paths[-1]] / _STEP_RAD) + 1
-        sampled = codes_along(paths, cosine[:count], sine[:count])
-        codes[paths, :count] = np.where(
-            angles[:count] < arcs[paths, None], sampled, codes[paths, -1:]
-        )
+    every, counts = np.arange(arcs.size), np.ceil(lengths_km / _LONGEST_KM).astype(np.intp)
+    path, first = every.repeat(counts + 1), (counts + 1).cumsum() - counts - 1
+    step = np.arange(path.size) - first[path]
+    posts = probe(path, np.tan(arcs[path] * step / counts[path]))
+    inner = np.flatnonzero(step < counts[path])
+    path, near, far = path[inner], posts[:, inner], posts[:, inner + 1]
+    for done in range(_ROUNDS):
+        between = probe(path, near[0] + (far[0] - near[0]) * _QUARTERS)
+        points = np.concatenate([near[:, None], between, far[:, None]], axis=1)
+        _, zone, extent_deg, north, east = points
+        unsettled = zone[1:] != zone[:-1]
+        if done + 1 < _ROUNDS_TO_FIND:
+            span_deg = np.maximum(np.abs(north[1:] - north[:-1]), np.abs(east[1:] - east[:-1]))
+            unsettled |= extent_deg[1:] + extent_deg[:-1] < _CURVING * span_deg
+        at, flat = np.flatnonzero(unsettled), points.reshape(len(points), -1)
+        near, far = flat.take(at, axis=1), flat.take(at + path.size, axis=1)
+        path = path.take(at, mode="wrap")
 
-    path, step = np.nonzero(codes[:, 1:] != codes[:, :-1])
-    width = np.minimum(_STEP_RAD, arcs[path] - angles[step]) / _SUBSTEPS
-    between = angles[step, None] + width[:, None] * np.arange(1, _SUBSTEPS)
-    unchanged = codes_along(path, np.cos(between), np.sin(between)) == codes[path, step, None]
-    change = angles[step] + width * (unchanged.sum(axis=1) + 0.5)
+    change_km = np.arctan((near[0] + far[0]) / 2.0) * (lengths_km / arcs)[path]
+    path, from_km = np.append(every, path), np.append(np.zeros(arcs.size), change_km)
+    order, zone = np.lexsort((from_km, path)), np.append(posts[1, first], far[1])
+    return _closed(path[order], zone[order].astype(np.intp), from_km[order], lengths_km)
 
-    every = np.arange(arcs.size)
-    order = np.argsort(np.append(every, path), kind="stable")
-    from_km = np.append(np.zeros(arcs.size), change * (lengths_km / arcs)[path])[order]
-    zone = np.append(codes[:, 0], codes[path, step + 1])[order]
-    return _closed(np.append(every, path)[order], zone, from_km, lengths_km)
+
+def sure_land_km(
+    look_up: LookUp, start: FloatArray, ends: FloatArray, lengths_km: FloatArray, aside_km: float
+) -> tuple[FloatArray, FloatArray]:
+    """Return a dtm and a dlm that each path has at least, even if its end moves by ``aside_km``.
+
+    A few probes tell that much, at a small part of the cost of following the path.
+    """
+    points = start[:, None, None] * (1.0 - _PROBES) + ends[:, None, :] * _PROBES
+    north, east = _place_of(points / np.sqrt((points * points).sum(axis=0)))
+    zone, extent_deg = look_up(north, east)
+    radius_km = extent_deg * _LEAST_KM_A_DEGREE * np.cos(np.radians(np.abs(north) + extent_deg))
+    radius_km = np.maximum(radius_km - _CURVING * _PROBES * aside_km, 0.0)
+    room_km = np.maximum(lengths_km - aside_km, 0.0) / _CURVING
+    sure_km = sum(np.minimum(radius_km, room_km * share) for share in (_PROBES, 1.0 - _PROBES))
+    return (sure_km * (zone <= INLAND)).max(axis=0), (sure_km * (zone == INLAND)).max(axis=0)
 
 
 def along_profile(profile: Runs, lengths_km: FloatArray) -> Runs:

@@ -9,11 +9,10 @@ from kushare._checks import FloatArray
 from kushare._runtime import require_extra
 from kushare.ap30._runs import COASTAL, COLD_SEA, INLAND, WARM_SEA
 from kushare.ap30._shapes import covers
-from kushare.ap30._tiles import SEA, UNKNOWN, Codes, TiledGrid, with_seas_named
+from kushare.ap30._tiles import MIXED, SEA, UNKNOWN, Codes, TiledGrid, with_seas_named
 from kushare.errors import InputError
 
-_BORDER = UNKNOWN + 1
-_POLYGON_CELL_DEG = 0.04
+_POLYGON_CELL_DEG = 0.02
 
 
 class Raster(TiledGrid):
@@ -62,14 +61,16 @@ class Polygons(TiledGrid):
         size = np.array(painted.shape)[:, None]
         cells = cells[:, ((cells >= -1) & (cells <= size)).all(axis=0)]
         for shift in np.ndindex(3, 3):
-            painted[tuple(np.clip(cells + np.array(shift)[:, None] - 1, 0, size - 1))] = _BORDER
+            painted[tuple(np.clip(cells + np.array(shift)[:, None] - 1, 0, size - 1))] = MIXED
         return painted
 
-    def codes_at(self, latitude_deg: FloatArray, longitude_deg: FloatArray) -> Codes:
-        codes = super().codes_at(latitude_deg, longitude_deg)
-        if (near := codes == _BORDER).any():
+    def look_up(
+        self, latitude_deg: FloatArray, longitude_deg: FloatArray
+    ) -> tuple[Codes, FloatArray]:
+        codes, extents_deg = super().look_up(latitude_deg, longitude_deg)
+        if (near := codes == MIXED).any():
             codes[near] = self._exact(latitude_deg[near], longitude_deg[near])
-        return codes
+        return codes, extents_deg
 
     def _exact(self, latitude_deg: Any, longitude_deg: Any) -> Codes:
         codes = np.full(latitude_deg.shape, UNKNOWN, np.uint8)

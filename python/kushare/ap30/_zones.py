@@ -13,7 +13,7 @@ from kushare.ap30._path import Path
 from kushare.ap30._runs import ZONES, Runs
 from kushare.ap30._shapes import geodesics, merged
 from kushare.ap30._tiles import CODES, UNKNOWN, Codes, TiledGrid, with_seas_named
-from kushare.ap30._trace import across_map, along_profile
+from kushare.ap30._trace import across_map, along_profile, sure_land_km
 from kushare.ap30._user_grids import Polygons, Raster
 from kushare.errors import InputError
 from kushare.geometry import _LATITUDE, _LONGITUDE, _place_of, _verticals
@@ -21,7 +21,7 @@ from kushare.geometry import _LATITUDE, _LONGITUDE, _place_of, _verticals
 _P1812_CODES = {0: None, 1: "sea", 3: "A1", 4: "A2"}
 _CELL = Spec("deg", 1e-5, 30.0, hint="a raster must be in degrees, not projected")
 _CORNER = Spec("deg", -360.0, 360.0, hint=_CELL.hint)
-_PATH_LENGTH = Spec("km", 0.001, 10_000.0)
+_PATH_LENGTH = Spec("km", 0.001, 5000.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,10 +180,13 @@ class ZoneMap:
     def _trace(self, start: FloatArray, ends: FloatArray, lengths_km: FloatArray) -> Runs:
         if isinstance(self._source, Path):
             return along_profile(self._source._runs(), lengths_km)
-        runs = across_map(self._codes_at, start, ends, lengths_km)
+        runs = across_map(self._look_up, start, ends, lengths_km)
         if (unknown := runs.zone == UNKNOWN).any():
             raise InputError(self._gap_message(runs, int(unknown.argmax()), start, ends))
         return runs
+
+    def _sure_land_km(self, *paths: Any) -> tuple[Any, Any]:
+        return (0.0, 0.0) if isinstance(self._source, Path) else sure_land_km(self._look_up, *paths)
 
     def _gap_message(self, runs: Runs, run: int, start: FloatArray, ends: FloatArray) -> str:
         path = runs.path[run]
@@ -195,17 +198,18 @@ class ZoneMap:
             "elsewhere: a zone, or coastline"
         )
 
-    def _codes_at(self, latitude_deg: FloatArray, longitude_deg: FloatArray) -> Codes:
-        """Index ``ZONES`` by place, with longitudes from -180 to 180; for maps, not segments."""
+    def _look_up(self, north_deg: FloatArray, east_deg: FloatArray) -> tuple[Codes, FloatArray]:
+        """As ``TiledGrid.look_up``, with the gaps filled; for maps, not for segments."""
         assert isinstance(self._source, TiledGrid)
-        codes = self._source.codes_at(latitude_deg, longitude_deg)
+        codes, extents_deg = self._source.look_up(north_deg, east_deg)
         if self._elsewhere is not None and (gap := codes == UNKNOWN).any():
-            places = latitude_deg[gap], longitude_deg[gap]
+            places = north_deg[gap], east_deg[gap]
             if self._elsewhere == "coastline":
-                codes[gap] = shared_coastline().codes_at(*places)
+                codes[gap], own_deg = shared_coastline().look_up(*places)
+                extents_deg[gap] = np.minimum(extents_deg[gap], own_deg)
             else:
                 codes[gap] = with_seas_named(np.array(CODES[self._elsewhere], np.uint8), *places)
-        return codes
+        return codes, extents_deg
 
 
 def _code(name: str, zone: Any) -> int:
