@@ -24,16 +24,6 @@ EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
 MHZ, DB = Spec("MHz"), Spec("dB")
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content):
-        path = tmp_path / "plan.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return path
-
-    return write
-
-
 def workbook(**sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -82,6 +72,7 @@ FORMS = {
     "all quoted": "".join(", ".join(f'"{cell}"' for cell in row) + "\n" for row in CELLS),
     "excel hint": "sep=;\n" + EUROPEAN,
     "titles": "Plan of 2024, draft\nRows,3\n\n" + CLEAN,
+    "details with a number": "Rows,,3\n" + CLEAN,
     "group names": "who,,values,\n" + CLEAN,
     "comments": "# a plan\n" + CLEAN.replace("\n7,", "\n# the last\n7,"),
     "commented header": "# " + CLEAN,
@@ -121,6 +112,12 @@ def test_a_guessed_code_page_warns_and_a_given_one_does_not(write):
         read_table(path, encoding="utf-8")
 
 
+def test_an_alphabet_is_told_from_a_double_byte_page(write):
+    with pytest.warns(KushareWarning, match="cp1251"):
+        table = read_table(write("id,x\nНовосибирск восточный,1\n".encode("cp1251")))
+    assert table._texts("id") == ["Новосибирск восточный"]
+
+
 def test_a_stray_byte_leaves_the_utf8_around_it_alone(write):
     with pytest.warns(KushareWarning, match="stray"):
         table = read_table(write("id,x\nSète,1\n".encode() + "Orléans,2\n".encode("cp1252")))
@@ -158,7 +155,7 @@ def test_a_stray_byte_leaves_the_utf8_around_it_alone(write):
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
 def test_a_fault_is_refused_with_its_place(write, content, message):
-    with pytest.raises(InputError, match="plan.csv.*" + message):
+    with pytest.raises(InputError, match="run.csv.*" + message):
         read_table(write(content))._numbers("x", MHZ)
 
 

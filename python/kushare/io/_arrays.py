@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from kushare.errors import InputError
+from kushare.io._arrow import number_array
 from kushare.io._layout import HEAD_ROWS, MAX_COLUMNS, Layout, Row
 from kushare.io._numbers import NumberStyle
 from kushare.io._rows import Batch, Rows
@@ -36,10 +37,11 @@ class _TypedRows(Rows):
         self._length, self._done = length, 0
         count = min(HEAD_ROWS, _HEAD_CELLS // len(headers))
         first = next(self._slices(range(len(headers)), count), {})
-        texts = [
-            _plain(cells).cast(pa.string()).fill_null("").to_pylist() for cells in first.values()
+        texts = [_plain(cells).cast(pa.string()).to_pylist() for cells in first.values()]
+        self.head = [
+            Row(line, [cell or "" for cell in row])
+            for line, row in enumerate(zip(*texts, strict=True), 1)
         ]
-        self.head = [Row(line, list(row)) for line, row in enumerate(zip(*texts, strict=True), 1)]
 
     @abstractmethod
     def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, Any]]:
@@ -120,7 +122,8 @@ def _as_arrow(cells: Any) -> Any:
         cells = cells.astype(f"{cells.dtype.kind}8[ns]")
     elif cells.dtype.kind == "f" and cells.dtype.itemsize > 8:
         cells = cells.astype(np.float64)
-    return pa.array(np.ascontiguousarray(cells, cells.dtype.newbyteorder("=")))
+    cells = np.ascontiguousarray(cells, cells.dtype.newbyteorder("="))
+    return number_array(cells) if cells.dtype.kind in "fiu" else pa.array(cells)
 
 
 class ParquetRows(_TypedRows):

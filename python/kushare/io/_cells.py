@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 MINUS_SIGNS = "\u2212\u2013\u2014\u2012\u2010\u2011"
+# As a number, 20240301115959 is 4041 short of the next second.
+COMPACT_STAMP = re.compile(r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T_]?([0-2]\d)([0-5]\d)([0-5]\d)Z?$")
 
 _UNIT = (
     r"db[a-z]?(?:/[a-z0-9]+|\([a-z0-9/ ]+\))?|[mk]?w|[kmg]?hz|[mk]?(?:baud|bd|sym/s)"
@@ -21,7 +23,8 @@ _DATE = (
     r"|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
 )
 _CLOCK = re.compile(r"\d{1,4}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?z?", re.IGNORECASE)
-_DATE_AND_CLOCK = re.compile(rf"(?:{_DATE})(?:(?:T|,? +)\d{{1,2}}:\d\d.{{0,24}})?", re.IGNORECASE)
+_ZONE = r"(?: ?(?:z|utc|gmt))?(?: ?[+-]\d\d:?\d\d|[+-]\d\d)?"
+_DATE_AND_CLOCK = re.compile(rf"(?:{_DATE})(?:(?:T|,? +){_CLOCK.pattern}{_ZONE})?", re.IGNORECASE)
 _SPREADSHEET_ERROR = r"#(?:N/?A|N/?V|DIV/0!|[A-Z]{3,9}[!?]|#{3,})"
 _MISSING = re.compile(
     rf"[+-]?nan|n/?a|null|none|missing|error|\?+|-+|{_SPREADSHEET_ERROR}", re.IGNORECASE
@@ -37,6 +40,8 @@ _TO_ASCII = str.maketrans(dict.fromkeys(MINUS_SIGNS, "-") | {"\u2019": "'", "\uf
 
 def tidy(cell: str) -> str:
     """Fold typographic minus signs, spaces and full-width forms into plain ones."""
+    if cell.isascii():
+        return cell.replace("\0", "").strip()
     return unicodedata.normalize("NFKC", cell).translate(_TO_ASCII).strip()
 
 
@@ -55,7 +60,7 @@ def is_clock(cell: str) -> bool:
 
 def is_date(cell: str) -> bool:
     """Tell a date, with or without a time of day."""
-    return bool(_DATE_AND_CLOCK.fullmatch(cell.strip()))
+    return bool(_DATE_AND_CLOCK.fullmatch(cell.strip()) or COMPACT_STAMP.fullmatch(cell))
 
 
 def is_value(cell: str) -> bool:

@@ -19,7 +19,8 @@ import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
 from kushare.errors import InputError
-from kushare.io._cells import is_value
+from kushare.io._arrow import iso_type, text_array
+from kushare.io._cells import is_date, is_value
 from kushare.io._layout import HEAD_ROWS, Row, body_sample, find_layout
 from kushare.io._numbers import NumberStyle
 from kushare.io._options import SEPARATOR_NAMES, WHITESPACE, TableOptions, option
@@ -37,6 +38,7 @@ from kushare.io._text import MAX_LINE_BYTES, Text, TextError
 
 _MAX_HEAD_BYTES = 1 << 22
 _MAX_THREADS = 8  # one thread reads and adds up, and cannot keep pace with more
+_LINE = re.compile(rb"(?!\Z)([^\r\n]*)(?:\r\n?|\n|\Z)")
 _COMMENT_LINE = re.compile(rb"(?:^|[\r\n])\s*(?:#|%|//|```)")
 
 
@@ -48,7 +50,7 @@ class DelimitedRows(Rows):
         self.fraction_read = source.fraction_read  # type: ignore[method-assign]
         self.text = Text(source, options.encoding)
         self._blocks = self.text.blocks()
-        start, lines = self._read_start(HEAD_ROWS + (options.header_line or 0))
+        start, lines, ends = self._read_start(HEAD_ROWS + (options.header_line or 0))
         self._separator = find_separator(lines, options, self.source)
         rows: list[Row] = []
         with suppress(OpenQuoteError):  # it may close further on; if not, batches says so
@@ -63,8 +65,7 @@ class DelimitedRows(Rows):
         if options.header_line is None:
             self._refuse_header_that_misfits()
 
-        skipped = start.splitlines(keepends=True)[: self.layout.first_line - 1]
-        self._start = start[sum(map(len, skipped)) :]
+        self._start = start[ends[self.layout.first_line - 1] :]
         self._is_aligned = self._separator == WHITESPACE and (
             squeeze(self._start[:4096]).strip() != self._start[:4096].strip()
         )
@@ -76,24 +77,25 @@ class DelimitedRows(Rows):
             "separator": SEPARATOR_NAMES.get(self._separator, options.separator),
         }
 
-    def _read_start(self, count: int) -> tuple[bytes, list[str]]:
-        """Return the first blocks, and the first lines in them up to ``count`` of data."""
-        start, lines, wanted = b"", [], count
+    def _read_start(self, count: int) -> tuple[bytes, list[str], list[int]]:
+        """Return the first blocks, their lines up to ``count`` of data, and where those end."""
+        start, lines, ends, wanted = b"", [], [0], count
         try:
             for block in self._blocks:
                 start += block
-                for line in block.splitlines():
-                    lines.append(line.decode())
-                    wanted -= bool(line.strip()) and not _COMMENT_LINE.match(line)
+                for line in _LINE.finditer(block):
+                    lines.append(line[1].decode())
+                    ends.append(len(start) - len(block) + line.end())
+                    wanted -= bool(line[1].strip()) and not _COMMENT_LINE.match(line[1])
                     if not wanted:
-                        return start, lines
+                        return start, lines, ends
                 if len(start) > _MAX_HEAD_BYTES and wanted < count - 2:
                     break
                 if len(start) > 4 * _MAX_HEAD_BYTES:
                     raise InputError(f"{self.source} holds no data in its first 16 MiB")
         except TextError as error:
             raise error.located(self.source, len(lines) + 1) from error
-        return start, lines
+        return start, lines, ends
 
     def _as_header(self, row: Row, line: str) -> Row:
         cells = row.cells
@@ -117,7 +119,10 @@ class DelimitedRows(Rows):
     def batches(
         self, columns: Collection[int], numbers: dict[int, NumberStyle], threads: int
     ) -> Iterator[Batch]:
-        parse = partial(self._parse_tidy, columns=sorted(columns), numbers=numbers)
+        decimal = next((style.decimal for style in numbers.values() if style.decimal), ".")
+        types = {at: self._arrow_type(at, style, decimal) for at, style in numbers.items()}
+        typed = {at: kind for at, kind in types.items() if kind is not None}
+        parse = partial(self._parse_tidy, columns=sorted(columns), typed=typed, decimal=decimal)
         blocks = chain([self._start], self._blocks)
         line, open_lines = self.layout.first_line, list[str]()
         try:
@@ -139,7 +144,17 @@ class DelimitedRows(Rows):
             raise InputError(f"{self.where(line)}: a quotation mark opens and is never closed")
         self.facts["encoding"] = self.text.encoding
 
-    def _parse_tidy(self, block: bytes, columns: list[int], numbers: dict[int, NumberStyle]) -> Any:
+    def _arrow_type(self, column: int, style: NumberStyle, decimal: str) -> Any:
+        """Return the type as which Arrow can read a column, going by its first cells."""
+        first = text_array([row.cell(column) for row in self.head[:3]])
+        if is_date(first[0].as_py()):
+            return iso_type(first)
+        is_plain = all(c.isascii() and ":" not in c for c in first.to_pylist()) and not style.unit
+        return pa.float64() if is_plain and (style.decimal or ".") == decimal else None
+
+    def _parse_tidy(
+        self, block: bytes, columns: list[int], typed: dict[int, Any], decimal: str
+    ) -> Any:
         """Return an Arrow table with one row for each line, or None if the block is not so tidy."""
         has_marks = any(mark in block for mark in (b"#", b"%", b"`")) or (
             b"/" in block and b"//" in block
@@ -151,24 +166,22 @@ class DelimitedRows(Rows):
             return None
         if self._is_aligned:
             block = squeeze(block)
-        decimal = next((style.decimal for style in numbers.values() if style.decimal), ".")
-        floats = [at for at, style in numbers.items() if (style.decimal or ".") == decimal]
-        table = self._parse_with_arrow(block, columns, floats, decimal)
-        if table is None and floats:
-            table, floats = self._parse_with_arrow(block, columns, [], decimal), []
+        table = self._parse_with_arrow(block, columns, typed, decimal)
+        if table is None and typed:
+            table, typed = self._parse_with_arrow(block, columns, {}, decimal), {}
         if table is None or (has_quotes and len(table) != len(block.splitlines())):
             return None
-        if not floats and _has_blank_row(table, columns):
+        if not typed and _has_blank_row(table, columns):
             return None
         return table
 
     def _parse_with_arrow(
-        self, block: bytes, columns: list[int], floats: list[int], decimal: str
+        self, block: bytes, columns: list[int], typed: dict[int, Any], decimal: str
     ) -> Any:
         names = [str(at) for at in range(self._fields)]
         # Cells past the named columns must be empty, which is all that the null type takes.
         types = {name: pa.null() for name in names[len(self.layout.headers) :]}
-        types |= {str(at): pa.float64() if at in floats else pa.string() for at in columns}
+        types |= {str(at): typed.get(at, pa.string()) for at in columns}
         try:
             table = arrow_csv.read_csv(
                 pa.BufferReader(block),
@@ -186,7 +199,7 @@ class DelimitedRows(Rows):
             )
         except pa.ArrowInvalid:
             return None
-        has_empty_number = any(table[str(at)].null_count for at in floats)
+        has_empty_number = any(table[str(at)].null_count for at in typed)
         return None if has_empty_number or not len(table) else table.combine_chunks()
 
     def _parse_lines(

@@ -49,14 +49,9 @@ class Durations:
     """
 
     def __init__(
-        self,
-        where: Callable[[int | None], str],
-        *,
-        unit: str,
-        max_step: float | None,
-        is_dated: bool,
+        self, where: Callable[[int | None], str], *, unit: str, max_step: float | None
     ) -> None:
-        self._where, self._unit, self._is_dated = where, unit, is_dated
+        self._where, self._unit = where, unit
         self._max_step = max_step or math.inf
         self._direction = 0.0
         self._last_step = math.nan
@@ -93,9 +88,9 @@ class Durations:
             yield Chunk(in_db, lines, weights=np.full(len(times), last / len(times)))
 
     def _weights(self, times: FloatArray, lines: NDArray[np.int64]) -> FloatArray:
-        steps = np.diff(times)
-        if self._is_dated:
-            steps = steps.round(6)  # seconds since 1970 hold no finer digits
+        # Digits finer than the stamps can hold are noise, which would make equal steps differ.
+        resolution = 2 * math.ulp(max(abs(times[0]), abs(times[-1]), 1e-20))
+        steps = np.diff(times).round(math.floor(-math.log10(resolution)))
         if not steps.any():
             return np.empty(0)
         self._direction = self._direction or float(np.sign(np.sign(steps).sum()) or 1.0)

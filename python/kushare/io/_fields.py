@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 
 from kushare._checks import FloatArray
 from kushare._columns import column_key
 from kushare.errors import InputError
-from kushare.io._cells import is_clock, is_date, split_number
+from kushare.io._arrow import text_array
+from kushare.io._cells import COMPACT_STAMP, is_clock, is_date, split_number
 from kushare.io._headers import Meaning, Role, meaning_of
 from kushare.io._numbers import NumberStyle
 from kushare.io._options import option, shown
@@ -17,6 +17,7 @@ from kushare.io._rows import Rows
 
 _CELLS_LOOKED_AT = 24
 _NAMES_LISTED = 8
+_WEIGHING = (Role.CDF, Role.EXCEEDANCE, Role.COUNT, Role.DENSITY, Role.DURATION, Role.WEIGHT)
 _COUNTED_IN_THOUSANDS = (Role.TIME, Role.INDEX, Role.DURATION, Role.WEIGHT, Role.COUNT)
 
 
@@ -53,7 +54,7 @@ class Field:
     @cached_property
     def head(self) -> FloatArray:
         """The first values; NaN where a cell is not a number."""
-        cells = pa.array(self.rows.head_cells(self.position), pa.string())
+        cells = text_array(self.rows.head_cells(self.position))
         return np.asarray(self.style.parse(cells), np.float64)
 
 
@@ -132,6 +133,10 @@ def _field(rows: Rows, position: int) -> Field:
         # Above a lone column there may be a remark, whose words name nothing.
         is_named = meaning.role in (Role.RATIO, Role.POWER, Role.LOOKALIKE)
         meaning = meaning if is_named else replace(meaning, role=Role.UNKNOWN)
-    if meaning.role is Role.RATIO or (meaning.role is Role.POWER and meaning.unit):
+    is_level = meaning.role is Role.RATIO or (meaning.role is Role.POWER and meaning.unit)
+    is_flag = bool(cells) and all(cell.isalpha() for cell in cells)
+    if is_level or (meaning.role in _WEIGHING and not is_flag):
         content = "number"  # its cells are refused by line if they are not
+    elif content == "number" and all(map(COMPACT_STAMP.fullmatch, cells)):
+        content = "date"
     return Field(rows, position, content, meaning, typed_unit)

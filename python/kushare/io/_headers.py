@@ -72,7 +72,7 @@ _OTHER = _words(
     r"|threshold|limit|criterion|elev\w*|az|azimuth?|angle|deg|lat|lon|latitude|longitude|range"
     r"|distance|km|[kmg]?hz|dbi|db[uμ]v|temperature"
 )
-_POWER = _words(r"interf\w*|brouillage|irss|^i")
+_POWER = _words(r"interf|interference|interfering|brouillage|irss|^i")
 _EXCEEDANCE = _words(r"ccdf|1_cdf|exceed\w*|survival|above|d[ée]pass\w*|complementary")
 _NOT_EXCEEDED = _words(r"no[nt]_(?:exceed|d[ée]pass)\w*|below")
 _CDF = _words(r"e?cdf|cum|cumul\w*|percentile|quantile|r[ée]partition")

@@ -70,7 +70,10 @@ class KindFinder:
         if self._weight:
             return [self._weight]
         times = [field for field in fields if field.content in ("date", "clock")]
-        times += [field for field in fields.with_role(Role.TIME) if field.meaning.seconds]
+        # Time that falls may be the time spent at each level.
+        times += [
+            f for f in fields.with_role(Role.TIME) if f.meaning.seconds and not _falls(f.head)
+        ]
         is_timed = times or (request.time_column is not None and not request.ignores_times)
         if is_timed and request.kind in (None, "samples"):
             return []
@@ -134,12 +137,15 @@ class KindFinder:
 
     def _decide(self, values: Values) -> Curve | None:
         if not _length(values):
-            return None
-        found = [
-            Curve(kind, level, share, self._upper)
-            for level, share in self._pairs
-            if (kind := self._kind_of(level, share, values[level], values[share]))
-        ]
+            # No row is sound; reading a curve that is named as one refuses the first.
+            level, share = self._pairs[0]
+            kind = self._request.kind or _NAMED_KINDS.get(share.role)
+            return Curve(kind, level, share, self._upper) if kind else None
+        # An index in front of a curve is no rival to either of its columns.
+        first = self._fields[0]
+        is_index = first in values and first.role is Role.UNKNOWN and shapes.is_ruler(values[first])
+        beside = [pair for pair in self._pairs if is_index and first not in pair]
+        found = self._curves(beside, values) or self._curves(self._pairs, values)
         if len(found) > 1:
             found = [c for c in found if values[c.share].min() >= -5] or found
             found = [c for c in found if _fits(c.kind, values[c.level], values[c.share])] or found
@@ -149,9 +155,18 @@ class KindFinder:
         self._fields.only([c.share for c in found], "the probability", "weight_column")
         return found[0]
 
+    def _curves(self, pairs: list[tuple[Field, Field]], values: Values) -> list[Curve]:
+        return [
+            Curve(kind, level, share, self._upper)
+            for level, share in pairs
+            if (kind := self._kind_of(level, share, values[level], values[share]))
+        ]
+
     def _kind_of(self, level: Field, share: Field, x: FloatArray, p: FloatArray) -> str | None:
         if self._is_told:
             return self._request.kind
+        if len(p) > 3 and np.isin(p, (0, 1)).all() and not shapes.is_strictly_monotonic(x):
+            return None  # a flag on each sample, such as "exceeded"
         if kind := _NAMED_KINDS.get(share.role):
             if kind == "histogram" and not shapes.is_strictly_monotonic(x):
                 self._require_named_as_weights(level, share)
@@ -165,7 +180,10 @@ class KindFinder:
             is_share = (
                 curve == "exceedance" and 0 < 100 * p.min() <= p.max() and not shapes.is_even(p)
             )
-            return self._refuse(level, share, ["samples", "exceedance"]) if is_share else None
+            is_spent = len(x) > 3 and _falls(-x) and _falls(p) and not shapes.is_even(p)
+            if is_share or is_spent:
+                self._refuse(level, share, ["samples", "exceedance", "histogram"][: 2 + is_spent])
+            return None
         if share.role is Role.UNKNOWN and share is not self._weight:
             if shapes.is_ruler(p) and (share.position == 0 or not curve):
                 is_count = p[0] <= 1 and p[1] - p[0] == 1 and not shapes.whole_of(p)
@@ -188,6 +206,9 @@ class KindFinder:
                 self._refuse(level, share, [curve, "histogram"])
             return "histogram"
         if curve and shapes.whole_of(p):
+            # Out of order, the other column may be worked out from each sample's level.
+            if share.role is Role.UNKNOWN and not shapes.is_monotonic(x):
+                self._refuse(level, share, [curve, "samples"])
             return curve
         if share is self._weight and not (curve and share.role is Role.SHARE):
             return None
@@ -236,6 +257,10 @@ def _sound_rows(values: Values) -> Values:
 
 def _length(values: Values) -> int:
     return len(next(iter(values.values()), ()))
+
+
+def _falls(values: FloatArray) -> bool:
+    return len(values) > 1 and bool((values[1:] < values[:-1]).all())
 
 
 def _is_index(values: FloatArray) -> bool:

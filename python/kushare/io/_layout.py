@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 from typing import NamedTuple
 
 from kushare._columns import column_key
@@ -48,7 +49,9 @@ class Layout:
 def body_sample(rows: Sequence[Row]) -> Sequence[Row]:
     """Return some of the later rows, which are data however long the preamble is."""
     later = rows[len(rows) // 2 :]
-    count = min(200, max(3, _CELLS_SAMPLED // len(later[-1].cells))) if later else 0
+    if later and any(map(is_value, later[-1].cells)):
+        later = list(dropwhile(lambda row: not any(map(is_value, row.cells)), later))
+    count = min(60, max(3, _CELLS_SAMPLED // len(later[-1].cells))) if later else 0
     return later[-count:]
 
 
@@ -84,7 +87,7 @@ def find_layout(rows: Sequence[Row], where: str, header_line: int | None) -> Lay
     else:
         if body.split_stamp is not None and len(names) == body.width - 1:
             names.insert(body.split_stamp, "date")
-        if below and _is_units_row(below[0]):
+        if below and (_is_units_row(below[0]) or _is_rule(below[0], len(names))):
             names = [_with_unit(name, below[0].cell(at)) for at, name in enumerate(names)]
             below = below[1:]
     width = max([body.width, *(at + 1 for at, name in enumerate(names) if name)])
@@ -163,21 +166,16 @@ def _find_header(rows: Sequence[Row], body: _Body) -> Row | None:
     if len(first) > 1 and first == ["", *map(str, range(len(first) - 1))]:
         return plain[0]  # as pandas heads unnamed columns
     start = next((at for at, row in enumerate(plain) if body.fits(row)), len(plain))
-    # Export details may hold numbers too, in rows narrower than the header below them.
-    for at, row in enumerate(plain[start : start + 20], start):
-        if _is_all_values(row):
-            break
-        is_wider = all(len(other.cells) < len(row.cells) for other in plain[start:at])
-        if is_wider and body.is_named_by(row) and not body.repeats_text_of(row):
-            return row
     if above := [row for row in plain[:start] if body.is_named_by(row)]:
         return next((row for row in above[::-1] if not body.repeats_text_of(row)), above[0])
+    # Export details may hold numbers too, in rows narrower than the header below them.
+    for row in plain[start : start + 20]:
+        if body.is_named_by(row) and not body.repeats_text_of(row):
+            return row
+        if len(row.cells) >= body.width:
+            break
     comments = [row for row in rows if row.comment and row.line < plain[0].line]
     return comments[-1] if comments and body.is_named_by(comments[-1]) else None
-
-
-def _is_all_values(row: Row) -> bool:
-    return all(is_value(cell) for cell in row.cells if cell.strip())
 
 
 def _refuse_doubtful_start(rows: Sequence[Row], start: int, body: _Body, where: str) -> None:
@@ -200,6 +198,17 @@ def _is_units_row(row: Row) -> bool:
     # Single letters are as likely to be names, and dashes to be missing values.
     telling = any(unit and (len(unit) > 1 or unit in "%°") for unit in units)
     return all(units) and telling
+
+
+def _is_rule(row: Row, width: int) -> bool:
+    """Tell an underline, or a row of units that are mostly dashes."""
+    dashes = [bool(re.fullmatch(r"\s*[-=_]+\s*", cell)) for cell in row.cells]
+    is_full = len(dashes) == width and (width > 1 or len(row.cells[0]) > 2)
+    return (
+        is_full
+        and any(dashes)
+        and all(d or as_unit(c) for d, c in zip(dashes, row.cells, strict=True))
+    )
 
 
 def _with_unit(name: str, cell: str) -> str:

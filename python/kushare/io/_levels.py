@@ -24,6 +24,7 @@ _SPECS = {
     "mw": Spec("mW", 0.0, 1e10),
     "w": Spec("W", 0.0, 1e7),
 }
+_LEVEL_ROLES = (Role.RATIO, Role.POWER, Role.UNKNOWN)
 # No receiver meets -20 dBm of interference, and no study is made of I/N that stays under -50 dB.
 _STRONGEST_DBM = -20.0
 _WEAKEST_PEAK_DB = -50.0
@@ -41,11 +42,14 @@ def level_candidates(fields: Fields, request: Request) -> list[Field]:
     roles = [Role.RATIO, Role.POWER]
     if request.noise_dbm is not None or request.unit in POWER_UNITS:
         roles.reverse()
-    for role in (*roles, Role.LOOKALIKE, Role.UNKNOWN, Role.OTHER):
-        if found := [field for field in fields.with_role(role) if field not in taken]:
-            if role is Role.OTHER and not any(field.meaning.unit for field in found):
-                break
-            return found[:1] if role is Role.LOOKALIKE and request.unit is None else found
+    groups = [fields.with_role(role) for role in roles]
+    # A wrong quantity is a candidate, so that it is refused by its name.
+    groups.append(fields.with_role(Role.LOOKALIKE)[:1] if request.unit is None else [])
+    groups.append(fields.with_role(Role.LOOKALIKE, Role.UNKNOWN))
+    groups.append([field for field in fields.with_role(Role.OTHER) if field.meaning.unit])
+    for group in groups:
+        if found := [field for field in group if field not in taken]:
+            return found
     first = fields.rows.head[0]
     if len(fields) == 1:
         return list(fields)  # its cells are refused by line
@@ -83,7 +87,7 @@ class Levels:
     def _check_names(self) -> None:
         field, meaning = self.field, self.field.meaning
         override = f"if it does hold I/N in dB, give {option('unit', 'db')}"
-        if meaning.role not in (Role.RATIO, Role.POWER, Role.UNKNOWN):
+        if meaning.role not in _LEVEL_ROLES:
             raise InputError(
                 f"{self._subject} is not I/N or an interference power; choose another with "
                 f"{option('column')} or, {override}"
@@ -166,12 +170,14 @@ class Levels:
         }
 
     def notes(self) -> list[str]:
+        source, label = self.field.rows.source, self.field.label
+        is_overruled = self.field.meaning.unit not in (None, self.unit)
+        if is_overruled or self.field.role not in _LEVEL_ROLES:
+            return [f"In {source}, {label} is read as {UNIT_NAMES[self.unit]} against its name."]
         if self._stated:
             return []
         assumed = "I/N in dB" if self.unit == "db" else "interference power in dBm"
-        return [
-            f"{self.field.rows.source} states no unit; {self.field.label} is taken as {assumed}."
-        ]
+        return [f"{source} states no unit; {label} is taken as {assumed}."]
 
 
 def _is_above_lone_header(field: Field, line: int) -> bool:

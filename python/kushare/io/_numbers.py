@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from kushare._checks import FloatArray
+from kushare.io._arrow import as_floats
 from kushare.io._cells import MINUS_SIGNS, split_number
 from kushare.io._options import option, shown
 
+_PROOFS = 25
 _OTHER_MARK = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -22,9 +25,10 @@ _UNIT_SPELLINGS = {"°": "deg", "degrees": "deg", "mbd": "mbaud", "msym/s": "mba
 
 
 def decimal_mark(cells: Iterable[str], *, thousands: bool) -> str | None:
-    """Return the decimal mark that most cells prove, if any does; ``1,234`` may prove nothing."""
-    numbers = (parts[0] for parts in map(split_number, cells) if parts)
-    marks = [mark for number in numbers if (mark := _proven_mark(number, thousands))]
+    """Return the decimal mark that the first cells prove, if any; ``1,234`` may prove nothing."""
+    marked = (cell for cell in cells if "." in cell or "," in cell)
+    numbers = (parts[0] for parts in map(split_number, marked) if parts)
+    marks = list(islice(filter(None, (_proven_mark(n, thousands) for n in numbers)), _PROOFS))
     return max(".,", key=marks.count) if marks else None
 
 
@@ -50,9 +54,7 @@ class NumberStyle:
     def parse(self, cells: Any) -> NDArray[Any]:
         """Return an Arrow array as floats, with NaN for each cell that is not a number."""
         if not pa.types.is_string(cells.type):
-            if cells.type not in (pa.float32(), pa.float64()):
-                cells = cells.cast(pa.float64(), safe=False)
-            return np.asarray(cells.to_numpy(zero_copy_only=False))
+            return as_floats(cells)
         if self.decimal != ",":
             with suppress(pa.ArrowInvalid):
                 return self.parse(cells.cast(pa.float64()))

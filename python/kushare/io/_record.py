@@ -3,7 +3,10 @@
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, suppress
+from itertools import chain
 from typing import Any
+
+import numpy as np
 
 from kushare._checks import warn
 from kushare._files import PathLike
@@ -20,6 +23,8 @@ from kushare.io._request import Request
 from kushare.io._rows import Batch, Facts
 from kushare.io._series import Series
 from kushare.io._source import Source, open_source
+
+_ADDED_AT_ONCE = 1 << 20
 
 
 class Record:
@@ -79,8 +84,9 @@ class Record:
         """Add up this record's chunks, or others that share their times."""
         assert self.series is not None
         accumulator = Accumulator(link=link, threads=self._threads)
-        for chunk in self.series.durations.weigh(chunks) if self.series.durations else chunks:
-            accumulator.add(chunk.in_db, chunk.weights)
+        weighed = self.series.durations.weigh(chunks) if self.series.durations else chunks
+        for in_db, weights in _gathered(weighed):
+            accumulator.add(in_db, weights)
         try:
             return accumulator.distribution()
         except InputError as error:
@@ -93,6 +99,19 @@ class Record:
         for doubt in doubts:
             warn(doubt)
         return self._reading(self.series.facts()), self.series.levels.notes() + doubts
+
+
+def _gathered(chunks: Iterable[Chunk]) -> Iterator[tuple[Any, Any]]:
+    """Join chunks of levels and weights, since each addition has a fixed cost."""
+    levels, weights = [], []
+    for chunk in chain(chunks, [None]):
+        if chunk is not None:
+            levels.append(chunk.in_db)
+            weights += [] if chunk.weights is None else [chunk.weights]
+        if levels and (chunk is None or sum(map(len, levels)) >= _ADDED_AT_ONCE):
+            joined = np.concatenate(levels), np.concatenate(weights) if weights else None
+            levels, weights = [], []
+            yield joined
 
 
 def _is_saved_distribution(source: Source) -> bool:

@@ -1,12 +1,12 @@
 """What every table format gives: names, a look at the first rows, and batches of Arrow columns."""
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-import pyarrow as pa
-
+from kushare.io._arrow import text_array
 from kushare.io._cells import is_value
 from kushare.io._layout import Layout, Row
 from kushare.io._numbers import NumberStyle, decimal_mark
@@ -28,7 +28,7 @@ class Batch:
 
     @classmethod
     def of_text(cls, rows: Sequence[Row], columns: Collection[int]) -> "Batch":
-        arrays = {at: pa.array([row.cell(at) for row in rows], pa.string()) for at in columns}
+        arrays = {at: text_array([row.cell(at) for row in rows]) for at in columns}
         return cls(arrays, [row.line for row in rows])
 
 
@@ -47,7 +47,7 @@ class Rows(ABC):
     def batches(
         self, columns: Collection[int], numbers: dict[int, NumberStyle], threads: int
     ) -> Iterator[Batch]:
-        """Yield every row. Columns in ``numbers`` may come as floats instead of text."""
+        """Yield every row. Columns in ``numbers`` may come as floats or timestamps, not text."""
 
     def fraction_read(self) -> float | None:
         return None
@@ -76,5 +76,5 @@ class Rows(ABC):
     def _number_cells(self) -> Iterator[str]:
         for column in range(min(len(self.layout.headers), 50)):
             cells = [row.cell(column) for row in self.head[:100] if row.cell(column)]
-            if all(map(is_value, cells)):
+            if re.search("[.,]", "".join(cells)) and all(map(is_value, cells)):
                 yield from cells

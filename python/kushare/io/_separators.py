@@ -20,6 +20,7 @@ _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|%+(?!\s*(?:of|time|du|exc))|//)(?![#%]*[,;|\t]) *", re.I)
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^)\]]*[)\]])?)')
 _COMMA_NUMBER = re.compile(r"([+-]?\d+)(?:,(\d+(?:[eE][+-]?\d+)?))?|-inf", re.IGNORECASE)
+_POINT_AND_COMMA = re.compile(r"-?\d+,-?\d+\.\d+(?:[eE][+-]?\d+)?\s*")
 _BYTES_SAMPLED = 20_000
 
 
@@ -38,7 +39,8 @@ def find_separator(lines: Sequence[str], options: TableOptions, source: str) -> 
         return hint[1]
     filled = [line for line in lines if line.strip(" \t,;|") and not is_comment(line)]
     later = filled[len(filled) // 2 :]
-    sample = later[-max(2, _BYTES_SAMPLED // len(later[-1])) :][-100:] if later else []
+    later = [line for line in later if re.search(r"\d", line)] or later
+    sample = later[-max(2, _BYTES_SAMPLED // len(later[-1])) :][-40:] if later else []
     if _has_decimal_commas(lines, filled, sample, options, source):
         return ONE_COLUMN
     scores = {mark: _score(sample, mark) for mark in SEPARATOR_NAMES}
@@ -71,22 +73,28 @@ def _has_decimal_commas(
     source: str,
 ) -> bool:
     """Tell whether ``-20,5`` is one number or two."""
-    numbers = [found for line in filled if (found := _COMMA_NUMBER.fullmatch(_bare(line)))]
     in_sample = sum(bool(_COMMA_NUMBER.fullmatch(_bare(line))) for line in sample)
+    if 2 * in_sample <= len(sample):
+        return False
+    numbers = [found for line in filled if (found := _COMMA_NUMBER.fullmatch(_bare(line)))]
     pairs = [found for found in numbers if found[2]]
-    if not pairs or 2 * in_sample <= len(sample):
+    if not pairs or any(map(_POINT_AND_COMMA.fullmatch, filled)):
         return False
     if options.decimal:
         return options.decimal == ","
     above = filled[: next(at for at, x in enumerate(filled) if _COMMA_NUMBER.fullmatch(_bare(x)))]
     names = split_line(above[-1], ",") if above else []
-    if len(names) == 2 and not as_unit(names[1]):
+    # "I/N, dB" is one name.
+    if len(names) == 2 and (as_unit(names[0]) or not as_unit(names[1])):
         return False
-    if names or any(pair[1] == "-0" or re.match(r"0\d", pair[2]) for pair in pairs):
+    if any(pair[1] == "-0" or re.match(r"0\d", pair[2]) for pair in pairs):
         return True
-    firsts = [int(pair[1][:18]) for pair in pairs]
-    if len({np.sign(b - a) for a, b in pairwise(firsts)} - {0}) > 1:
-        return True  # neither an index nor the levels of a histogram
+    # Whole parts in order may be an index, or the levels of a histogram; a title settles nothing.
+    steps = {b - a for a, b in pairwise(int(pair[1][:18]) for pair in pairs)}
+    is_in_order = not steps or min(steps) >= 0 or max(steps) <= 0
+    is_grid = len(steps) == 1 and len(pairs) > 3 and 0 not in steps
+    if not is_in_order or (names and not is_grid):
+        return True
     line = next(line for line in filled if "," in line and _COMMA_NUMBER.fullmatch(_bare(line)))
     raise InputError(
         f"{source}, line {lines.index(line) + 1}: {shown(line)} may be one number or two; give "
@@ -126,11 +134,12 @@ def split_rows(lines: Sequence[str], first_line: int, separator: str) -> Iterato
             yield Row(number, split_line(_COMMENT_MARK.sub("", line), separator) or [""], True)
             continue
         if '"' in line and separator != WHITESPACE:
-            while _ends_in_quotes(line, separator):
+            latest = line
+            while _ends_in_quotes(latest, separator):
                 following = next(remaining, None)
                 if following is None or len(line) > csv.field_size_limit() // 2:
                     raise OpenQuoteError(position)
-                line += "\n" + following[1]
+                line, latest = f"{line}\n{following[1]}", f'"{following[1]}'
         cells = split_line(line, separator)
         # pandas writes a missing value in a lone column as "".
         is_blank = not "".join(cells).strip(" \t\xa0\0\x1a") and (len(cells) > 1 or '"' not in line)

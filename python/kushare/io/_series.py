@@ -46,7 +46,6 @@ class Series:
                 self.rows.where,
                 unit=" s" if self._seconds() else "",
                 max_step=request.max_step_s,
-                is_dated=self._stamps is not None,
             )
         elif request.max_step_s is not None:
             raise InputError(f"{fields.where}: there are no times for {option('max_step_s')}")
@@ -56,7 +55,7 @@ class Series:
         self._sieve = Sieve(self.rows, self._wanted, skip=request.skip_bad_rows)
         self._last_mark, self._ruler_step = np.empty(0), 0.0
         self.columns = {fields[0], *(wanted.field for wanted in self._wanted), clock or level}
-        self.numbers = {w.field for w in self._wanted if not isinstance(w.parser, Stamps)}
+        self.numbers = {w.field for w in self._wanted if w.clock is None}
 
     def _find_time(self) -> tuple[Field | None, Field | None]:
         fields, request = self._fields, self._request
@@ -102,7 +101,8 @@ class Series:
                 continue
             steps = np.diff(values)
             # A first column may stall or start again, and is then refused by its line.
-            if (steps > 0).all() or (field.position == 0 and np.mean(steps > 0) > 0.8):
+            is_first = field.position == 0 and steps.max() > 0 and np.mean(steps >= 0) > 0.8
+            if is_first or (steps > 0).all() or (level and len(steps) > 3 and (steps < 0).all()):
                 rising.append((not shapes.is_even(values), field.position, field))
         return min(rising)[2] if rising else None
 
@@ -137,19 +137,19 @@ class Series:
             return
         self._ruler_step = self._ruler_step or float(steps[0])
         ends = np.array([steps.min(), steps.max()])
-        if ends[0] > 0 and shapes.has_step(ends, self._ruler_step).all():
+        if self._ruler_step and shapes.has_step(ends, self._ruler_step).all():
             return
         # Skipped rows leave holes, but no step shorter than the usual one.
-        if self._sieve.skipped and ends[0] > 0:
+        if self._sieve.skipped and ends[0] > 0 and self._ruler_step > 0:
             self._ruler_step = min(self._ruler_step, float(ends[0]))
             holes = np.round(steps / self._ruler_step) - 1
             is_on_grid = shapes.has_step(steps - holes * self._ruler_step, self._ruler_step).all()
             if is_on_grid and holes.sum() <= self._sieve.skipped:
                 return
-        odd = int((~shapes.has_step(steps, self._ruler_step) | (steps <= 0)).argmax())
+        odd = int((~shapes.has_step(steps, self._ruler_step) | (steps == 0)).argmax())
         raise InputError(
-            f"{self.rows.where(lines[odd - len(steps)])}: the step of {ruler.label} changes from "
-            f"{self._ruler_step:g} to {steps[odd]:g}; if it is the time, give "
+            f"{self.rows.where(lines[odd - len(steps)])}: {ruler.label} steps by "
+            f"{steps[odd]:g}, not by {self._ruler_step or 1:g}; if it is the time, give "
             f"{option('time_column', ruler.position + 1)}, or else {option('time_column', 0)} to "
             "weigh all rows alike"
         )
@@ -160,7 +160,8 @@ class Series:
             return "seconds"
         if field := self._time or self._weight:
             return "time steps" if field is self._time else "weights"
-        return f"steps of {self._ruler_step:.3g}" if self._ruler_step not in (0, 1) else "rows"
+        step = abs(self._ruler_step)
+        return "rows" if step in (0, 1) else f"steps of {step:.3g}"
 
     def facts(self) -> Facts:
         facts = {"kind": "samples", **self.levels.facts(), **self._sieve.facts()}
@@ -172,7 +173,16 @@ class Series:
         return facts | ({"weight_column": self._weight.name} if self._weight else {})
 
     def doubts(self) -> list[str]:
-        return self._sieve.doubts() + (self.durations.doubts() if self.durations else [])
+        doubts = self._sieve.doubts() + (self.durations.doubts() if self.durations else [])
+        for index in [] if self.is_weighted else self._fields.with_role(Role.INDEX):
+            steps = np.diff(index.head)
+            if len(steps) and steps.min() == 0 and 0.02 < np.mean(steps > 0) < 0.7:
+                doubts.append(
+                    f"{self._fields.where}: {index.label} repeats, and each row is still taken as "
+                    "a moment of its own; if the rows are separate interferers, add their powers "
+                    "first."
+                )
+        return doubts
 
 
 def _has_time_of_day(date: Field) -> bool:

@@ -10,6 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kushare._checks import FloatArray
+from kushare.io._arrow import as_floats, iso_type
+from kushare.io._cells import COMPACT_STAMP
 from kushare.io._options import option, shown
 from kushare.io._request import DATE_ORDERS
 
@@ -44,14 +46,14 @@ class Stamps:
     def parse(self, cells: Any) -> FloatArray:
         """Return seconds since 1970 in UTC, or since midnight; NaN where a cell is no time."""
         if pa.types.is_timestamp(cells.type):
-            ticks = cells.cast(pa.int64()).cast(pa.float64(), safe=False)
             per_second = 1000.0 ** ("s", "ms", "us", "ns").index(cells.type.unit)
-            return np.asarray(ticks.to_numpy(zero_copy_only=False) / per_second)
+            return np.asarray(as_floats(cells.cast(pa.int64())) / per_second)
         cells = cells.cast(pa.string())
-        for zone in (None, "UTC"):
+        if any(COMPACT_STAMP.fullmatch(cell or "") for cell in cells[:8].to_pylist()):
+            cells = pc.replace_substring_regex(cells, COMPACT_STAMP.pattern, r"\1-\2-\3 \4:\5:\6")
+        if (iso := iso_type(cells[:1])) is not None:
             with suppress(pa.ArrowInvalid):
-                cells[:1].cast(pa.timestamp("us", zone))  # failing on every row is slow
-                return self.parse(cells.cast(pa.timestamp("us", zone)))
+                return self.parse(cells.cast(iso))
         parts = pc.extract_regex(cells.fill_null(""), _STAMP)
         hours, minutes, seconds = (_number(parts.field(name)) for name in "hms")
         half = _by_value(

@@ -20,8 +20,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
-_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
+_ALPHABETS = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
+_DOUBLE_BYTE = ["cp932", "gbk", "cp949", "cp950"]
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26)])
 _WESTERN = "cp1252"
 _MIXED = "utf-8 with stray cp1252"
@@ -106,7 +106,7 @@ class Text:
                 return block
             self.encoding, self.guessed = _legacy_encoding(block), True
         if self.encoding != _MIXED:
-            return block.decode(self.encoding, "replace").encode()
+            return block.decode(self.encoding, "backslashreplace").encode()
         text = block.decode(errors="surrogateescape")
         return re.sub(
             "[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 255]).decode(_WESTERN, "replace"), text
@@ -136,14 +136,18 @@ def _is_utf8(data: bytes) -> bool:
 def _legacy_encoding(block: bytes) -> str:
     lines = [line for line in block.splitlines() if not line.isascii()][:500]
     sample = b"\n".join(lines)
-    if 2 * sum(map(_is_utf8, lines)) >= len(lines):
+    foreign = [c for c in sample.decode(errors="replace") if not c.isascii()]
+    if 2 * foreign.count("\ufffd") <= len(foreign):
         return _MIXED
     # Western text has its accents one or two at a time; detectors go astray on so little.
     if not re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
         return _WESTERN
     from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    # Alphabets keep their small letters at the top of the page.
+    high = [byte for byte in sample if byte > 127]
+    is_alphabet = 2 * sum(byte >= 0xE0 for byte in high) > len(high)
+    best = from_bytes(sample, cp_isolation=_ALPHABETS + _DOUBLE_BYTE * (not is_alphabet)).best()
     return best.encoding if best else _WESTERN
 
 
