@@ -26,7 +26,7 @@ from kushare.geometry import _MEAN_RADIUS_KM, _verticals
 
 _FINEST_KM = 0.0005
 _TOLERANCE_DB = 0.005
-_STEEPEST_DB_KM = 0.4  # no loss grows faster with distance
+_STEEPEST_DB_KM = 0.5  # no loss grows faster with distance
 # A change of zone between two samples obeys no bound, so the most promising stretches are split
 # regardless, down to this length.
 _ALWAYS_SPLIT, _ALWAYS_WITHIN_DB, _ALWAYS_DOWN_TO_KM = 12, 3.0, 0.02

@@ -1,6 +1,7 @@
 """Reads a table of transmitters. Every default is the one that protects the service area most."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 
 from kushare import antenna
 from kushare._checks import Spec, instance
-from kushare._columns import Columns, column_key
+from kushare._columns import Columns
 from kushare.ap30._assignment import BANDS_GHZ, Assignment
 from kushare.ap30._limit import BANDWIDTH, EARTH_STATION_BAND
 from kushare.ap30._loss import FREQUENCY, HORIZON, SHIELDING
@@ -37,8 +38,8 @@ _WORDS: dict[str, dict[Any, tuple[str, ...]]] = {
         "circular": ("circular", "rhcp", "lhcp", "cr", "cl"),
     },
     "am_television": {
-        True: ("yes", "true", "y", "1", "1_0"),
-        False: ("no", "false", "n", "0", "0_0"),
+        True: ("yes", "true", "y", "1", "1.0"),
+        False: ("no", "false", "n", "0", "0.0"),
     },
 }
 _FREQUENCY_MHZ = Spec("MHz", FREQUENCY.low * 1e3, FREQUENCY.high * 1e3)
@@ -127,15 +128,16 @@ def read_stations(
 
 
 def _words(table: Columns, column: str, meanings: Mapping[Any, tuple[str, ...]]) -> list[Any]:
-    lookup = {word: meaning for meaning, words in meanings.items() for word in words}
+    lookup = {word: meaning for meaning, spellings in meanings.items() for word in spellings}
     texts = table._texts(column, optional=True)
-    for row, text in enumerate(texts):
-        if text and column_key(text) not in lookup:
-            allowed = ", ".join(words[0] for words in meanings.values())
+    words = [re.sub(r"[\s-]+", "_", text.casefold()) for text in texts]
+    for row, (text, word) in enumerate(zip(texts, words, strict=True)):
+        if word and word not in lookup:
+            allowed = ", ".join(spellings[0] for spellings in meanings.values())
             raise InputError(
                 f"{table._where(row)}: {column} is {text!r}; it must be one of {allowed}"
             )
-    return [lookup.get(column_key(text)) for text in texts]
+    return [lookup.get(word) for word in words]
 
 
 def _own_patterns(antennas: Any) -> dict[str, antenna.Pattern]:

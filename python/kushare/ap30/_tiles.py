@@ -110,7 +110,8 @@ class TiledGrid(ABC):
             inner = block[rows.start - top :, columns.start - left :]
             painted = with_seas_named(self.paint(rows, columns), *self.centres(rows, columns))
             inner[: len(rows), : len(columns)] = painted
-        block = (block | _extents(block) << _CODE_BITS)[margin:-margin, margin:-margin]
+        block += _extents(block) << _CODE_BITS
+        block = block[margin:-margin, margin:-margin]
         start, stop = self._used, self._used + block.size
         if stop > self._cells.size:
             require_memory("the zone map", 3.0 * stop, "use a coarser raster")

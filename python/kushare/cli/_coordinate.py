@@ -70,7 +70,7 @@ def coordinate(
     spacing_km: Annotated[float, _option("KM", "Between samples of the edge.")] = 1.0,
     coast_distance_km: Annotated[float | None, _option("KM", "One dc for every path.")] = None,
     explain: Annotated[
-        str | None, _option("NAME", "Print every term for this station, in place of the table.")
+        str | None, _option("NAME", "Also print every term for this station.")
     ] = None,
     csv: Annotated[Path | None, _option("FILE", "Write one row a station as CSV.")] = None,
     contour: Annotated[
@@ -124,14 +124,17 @@ def coordinate(
             coast_distance_km=coast_distance_km,
             progress=progress,
         )
-    shown = result if explain is None else result[explain]
+    explained = None if explain is None else result[explain]
     if contour is not None:
         _contour(result, contour_station, contour_resolution_km).save(contour)
     if csv is not None:
         columns, text = result.to_columns(), StringIO()
         write_csv(text, list(columns), zip(*columns.values(), strict=True))
         write_text(csv, text.getvalue())
-    show(shown, as_json=as_json)
+    show(result, as_json=as_json)
+    if explained is not None and not as_json:  # the JSON holds every station's terms anyway
+        print()
+        show(explained, as_json=False)
     exit_on_failure(check=check, passed=not result.coordination_required)
 
 
