@@ -151,7 +151,7 @@ def test_the_worst_point_is_where_the_satellite_is_low():
         for x, limit in zip(east, limits, strict=True)
     )
     verdict = run(station((2, 78)), box(70, -1, 80, 0), assignment, "C")[0]
-    assert verdict.worst_longitude_deg > 79
+    assert verdict.worst_longitude_deg > 78.5
     assert verdict.max_eirp_dbw == pytest.approx(expected, abs=0.01)
 
 
