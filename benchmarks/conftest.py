@@ -7,9 +7,13 @@ compared with the one named ``"kushare"``; ``ratios.py`` holds the targets.
 import os
 
 import pytest
+
+from kushare import _core
 from ratios import format_report
 
 _records = []
+_OURS = {"kushare": _core.simd_target()}
+_OURS |= {f"kushare, {name}": name for name in _core.simd_targets() if name != _OURS["kushare"]}
 
 
 def pytest_addoption(parser):
@@ -25,6 +29,23 @@ def size(request):
     """``size(full, short)`` picks the size for this run."""
     short_run = request.config.getoption("--short")
     return lambda full, short: short if short_run else full
+
+
+def _on_its_target(contender):
+    _core.use_simd_target(_OURS.get(contender, _OURS["kushare"]))
+    yield contender
+    _core.use_simd_target(_OURS["kushare"])
+
+
+@pytest.fixture(params=list(_OURS))
+def kushare_on_each_target(request):
+    """The name of a contender, with its instruction set in use."""
+    yield from _on_its_target(request.param)
+
+
+@pytest.fixture(params=[*_OURS, "Numba"])
+def contender_on_each_target(request):
+    yield from _on_its_target(request.param)
 
 
 @pytest.fixture

@@ -13,7 +13,8 @@ py::array_t<T> to_array(const std::vector<T>& values) {
 std::optional<py::dict> summarise(const py::array& levels, const std::optional<py::array>& weights,
                                   const series::Request& request, std::size_t threads) {
     const Strided level_view = broadcast_view(levels, levels);
-    const auto weight_view = weights ? std::optional(broadcast_view(*weights, levels)) : std::nullopt;
+    const auto weight_view =
+        weights ? std::optional(broadcast_view(*weights, levels)) : std::nullopt;
     std::optional<series::Summary> summary;
     {
         const py::gil_scoped_release released;

@@ -21,7 +21,8 @@ void mixed_pairs(const Fields<const double*>& fields, Quantity quantity, const d
                  std::size_t count, double* out) {
     for (std::size_t i = 0; i < count; i += Wide::size) {
         Fields<Wide> loaded;
-        for (std::size_t k = 0; k < field_count; ++k) loaded[k] = Wide::load(fields[k] + i, count - i);
+        for (std::size_t k = 0; k < field_count; ++k)
+            loaded[k] = Wide::load(fields[k] + i, count - i);
         const Wide power = Pair(loaded, quantity).power(abs(Wide::load(offsets + i, count - i)));
         expressed(power, quantity).store(out + i, count - i);
     }
@@ -45,6 +46,7 @@ void from_table(const PieceTable& table, const double* offsets, std::size_t coun
 }  // namespace kushare::mask
 
 template <>
-kushare::mask::Kernels kushare::simd::compiled<kushare::mask::Kernels, kushare::simd::this_target>() {
+kushare::mask::Kernels
+kushare::simd::compiled<kushare::mask::Kernels, kushare::simd::this_target>() {
     return {mask::all_finite, mask::mixed_pairs, mask::one_pair, mask::tabulate, mask::from_table};
 }

@@ -71,9 +71,11 @@ void fit(Piece& piece, const double* powers) {
     double last_terms = 0;
     for (std::size_t k = 0; k < order; ++k) {
         double weight = 0;
-        for (std::size_t j = 0; j < order; ++j) weight += (powers[j] - *least) * basis.cosines[k][j];
+        for (std::size_t j = 0; j < order; ++j)
+            weight += (powers[j] - *least) * basis.cosines[k][j];
         weight *= (k == 0 ? 1.0 : 2.0) / order;
-        for (std::size_t j = 0; j <= k; ++j) piece.coefficients[j] += weight * basis.monomials[k][j];
+        for (std::size_t j = 0; j <= k; ++j)
+            piece.coefficients[j] += weight * basis.monomials[k][j];
         if (k + 2 >= order) last_terms += std::abs(weight);
     }
     // The nodes and the breakpoints are themselves rounded, which tells on a narrow piece.

@@ -51,7 +51,8 @@ bool Counter::add_blocks(const T* levels, std::size_t count, Bin bin_block, Abov
         for (Cut& cut : cuts_) {
             if (block.highest <= cut.level_db || block.lowest_bin > cut.bin) continue;
             for (std::size_t i = 0; i < size; ++i) {
-                if (block.bins[i] == cut.bin && first[i] > cut.level_db) cut.above.add(block.words[i]);
+                if (block.bins[i] == cut.bin && first[i] > cut.level_db)
+                    cut.above.add(block.words[i]);
             }
         }
         if (block.highest > tail_.floor()) {
@@ -88,7 +89,8 @@ Summary Counter::summary() {
     for (std::size_t bin = extent_.first_bin; bin <= extent_.last_bin; ++bin) {
         Total total;
         total.add(words_[bin]);
-        if (const auto spill = spilled_.find(bin); spill != spilled_.end()) total.add(spill->second);
+        if (const auto spill = spilled_.find(bin); spill != spilled_.end())
+            total.add(spill->second);
         summary.count += total.count;
         summary.add_bin(bin, total.sums());
     }

@@ -37,7 +37,8 @@ struct Kernels {
     bool (*bin_doubles)(const double* levels, std::size_t count, Block& block);
     bool (*bin_floats)(const float* levels, std::size_t count, Block& block);
     // Each copies the levels above `floor` to `out`, and returns their number.
-    std::size_t (*doubles_above)(const double* levels, std::size_t count, double floor, double* out);
+    std::size_t (*doubles_above)(const double* levels, std::size_t count, double floor,
+                                 double* out);
     std::size_t (*floats_above)(const float* levels, std::size_t count, double floor, double* out);
 };
 

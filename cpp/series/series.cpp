@@ -17,7 +17,8 @@ class Tasks {
     Tasks(std::size_t samples, std::size_t task_size)
         : samples_(samples), size_(task_size), count_(divide_rounding_up(samples, task_size)) {
         constexpr double golden = 0.6180339887498949;
-        leap_ = static_cast<std::size_t>(golden * static_cast<double>(std::min(count_, longest_leap)));
+        leap_ =
+            static_cast<std::size_t>(golden * static_cast<double>(std::min(count_, longest_leap)));
         while (count_ > 0 && std::gcd(leap_, count_) != 1) ++leap_;
     }
 
@@ -119,7 +120,8 @@ class Weigher {
         for (std::size_t k = 0; k < cuts_db_.size(); ++k) {
             if (block.highest <= cuts_db_[k]) continue;
             for (std::size_t i = 0; i < count; ++i) {
-                if (block.bins[i] == cut_bins_[k] && levels[i] > cuts_db_[k]) sums_.cuts[k] += sample(i);
+                if (block.bins[i] == cut_bins_[k] && levels[i] > cuts_db_[k])
+                    sums_.cuts[k] += sample(i);
             }
         }
         return true;

@@ -36,7 +36,8 @@ KUSHARE_INLINE Binned binned(Doubles level) {
     const Doubles position = xsimd::max(level, Doubles(-highest_db)) * bins_per_db;
     const Doubles shifted = (position + (0.5 - edge_tolerance)) + bin_shift;
     const Doubles depth = (shifted - bin_shift) - position;
-    const Doubles slope = xsimd::fma(xsimd::fma(depth, Doubles(c3), Doubles(c2)), depth, Doubles(c1));
+    const Doubles slope =
+        xsimd::fma(xsimd::fma(depth, Doubles(c3), Doubles(c2)), depth, Doubles(c1));
     const Doubles word = xsimd::fma(slope, depth, Doubles(word_shift));
     const Words exponent = simd::bits_of(0x1p52);
     return {simd::bits_of(shifted) ^ exponent, simd::bits_of(word) ^ exponent};
@@ -79,7 +80,8 @@ std::size_t levels_above(const T* levels, std::size_t count, double floor, doubl
 }  // namespace kushare::series
 
 template <>
-kushare::series::Kernels kushare::simd::compiled<kushare::series::Kernels, kushare::simd::this_target>() {
+kushare::series::Kernels
+kushare::simd::compiled<kushare::series::Kernels, kushare::simd::this_target>() {
     return {series::bin_block<double>, series::bin_block<float>, series::levels_above<double>,
             series::levels_above<float>};
 }

@@ -57,10 +57,37 @@ KUSHARE_INLINE Wide from_decibels(const Wide& level) {
     const Wide bounded = max(level, -3000);
     const Wide shifted = fma(bounded, 1 / db_per_octave, rounding_shift);
     const Wide rest = fma(shifted - rounding_shift, -db_per_octave, bounded) * nepers_per_db;
-    const Wide ratio =
-        each([](Doubles v, Doubles octaves) { return from_bits(bits_of(v) + (bits_of(octaves) << 52)); },
-             polynomial(rest, exponential), shifted);
+    const Wide ratio = each(
+        [](Doubles v, Doubles octaves) { return from_bits(bits_of(v) + (bits_of(octaves) << 52)); },
+        polynomial(rest, exponential), shifted);
     return select(level < -3000, 0, ratio);
+}
+
+struct SineCosine {
+    Wide sine, cosine;
+};
+
+// Within 1e-15, plus 2e-16 of the angle, for angles up to 1e15 radians.
+KUSHARE_INLINE SineCosine sine_cosine(const Wide& radians) {
+    constexpr auto sine_series = alternating_series<11>(1);
+    constexpr auto cosine_series = alternating_series<11>(0);
+    const Wide turns = radians * (0.5 / pi);
+    const Wide half = (turns - ((turns + rounding_shift) - rounding_shift)) * pi;
+    const Wide sine = half * polynomial(half * half, sine_series);
+    const Wide cosine = polynomial(half * half, cosine_series);
+    return {2 * sine * cosine, (cosine - sine) * (cosine + sine)};
+}
+
+// In degrees, within 4e-8; an argument that rounding took past ±1 counts as ±1.
+KUSHARE_INLINE Wide arccosine_deg(const Wide& x) {
+    // arccos(1 - y)/√y, interpolated at the Chebyshev nodes of [0, 1].
+    constexpr std::array<double, 10> fit{
+        81.02846843488814,    6.752376212813299,   1.5191584504059195,   0.4537378343422229,
+        0.1439967162473949,   0.09168414734843393, -0.05199505580530968, 0.10181212751194835,
+        -0.06189380805008114, 0.022654905170202255};
+    const Wide y = max(1 - abs(x), 0);
+    const Wide angle = sqrt(y) * polynomial(y, fit);
+    return select(x < 0, 180 - angle, angle);
 }
 
 }  // namespace

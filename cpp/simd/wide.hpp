@@ -19,8 +19,11 @@ struct Wide {
 
     KUSHARE_INLINE static Wide load(const double* from) {
         return {Doubles::load_unaligned(from), Doubles::load_unaligned(from + lanes),
-                Doubles::load_unaligned(from + 2 * lanes), Doubles::load_unaligned(from + 3 * lanes)};
+                Doubles::load_unaligned(from + 2 * lanes),
+                Doubles::load_unaligned(from + 3 * lanes)};
     }
+
+    [[nodiscard]] KUSHARE_INLINE double first() const { return part[0].first(); }
 
     // Lanes past `count` repeat the last value, so the remainder runs through the same code.
     KUSHARE_INLINE static Wide load(const double* from, std::size_t count) {
@@ -92,7 +95,11 @@ KUSHARE_INLINE WideFlags operator&(const WideFlags& a, const WideFlags& b) {
     return each<WideFlags>([](Flags x, Flags y) { return x & y; }, a, b);
 }
 KUSHARE_INLINE Wide select(const WideFlags& which, const Wide& yes, const Wide& no) {
-    return each([](Flags f, Doubles x, Doubles y) { return xsimd::select(f, x, y); }, which, yes, no);
+    return each([](Flags f, Doubles x, Doubles y) { return xsimd::select(f, x, y); }, which, yes,
+                no);
+}
+KUSHARE_INLINE double total(const Wide& a) {
+    return xsimd::reduce_add((a.part[0] + a.part[1]) + (a.part[2] + a.part[3]));
 }
 KUSHARE_INLINE bool any(const WideFlags& f) {
     return xsimd::any((f.part[0] | f.part[1]) | (f.part[2] | f.part[3]));

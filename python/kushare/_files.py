@@ -21,6 +21,17 @@ def as_path(name: str, value: Any) -> Path:
     return Path(value)
 
 
+def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path | None] = ()) -> None:
+    """Refuse, before any long work, an output that cannot be written or would destroy a file."""
+    taken = {os.path.realpath(path): "the input" for path in inputs if path is not None}
+    for path in filter(None, outputs):
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
+        if role := taken.get(os.path.realpath(path)):
+            raise InputError(f"writing {path} would overwrite {role} of that name")
+        taken[os.path.realpath(path)] = "another output"
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """Yield a binary file that takes the place of ``path`` only if the block succeeds."""

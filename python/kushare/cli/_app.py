@@ -8,6 +8,8 @@ from kushare import build_info
 from kushare.cli._assess import assess
 from kushare.cli._coordinate import coordinate
 from kushare.cli._margins import margins
+from kushare.cli._mask import mask
+from kushare.cli._simulate import simulate
 
 app = typer.Typer(
     add_completion=False,
@@ -40,6 +42,8 @@ def _kushare(
     """Spectrum sharing calculations for 10.7-12.75 GHz."""
 
 
+app.command()(mask)
 app.command()(margins)
 app.command()(assess)
 app.command()(coordinate)
+app.command()(simulate)

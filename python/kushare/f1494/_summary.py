@@ -54,6 +54,8 @@ class Summary:
         cut_sums = zip(
             sums.pop("cut_weights").tolist(), sums.pop("cut_powers").tolist(), strict=True
         )
+        for levels in ("min_db", "max_db", "tail_db"):
+            sums[levels] += 0.0  # which of 0.0 and -0.0 the kernel kept depends on the threads
         return cls(
             **sums,
             weighted_count=sums["count"] if weighted else 0,

@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from sgp4.api import WGS72, Satrec, SatrecArray, jday
+
+import orbit_reference as reference
+from baselines import sgp4_numpy_fdp
+from kushare import antenna, io, ngso
+
+pytestmark = pytest.mark.filterwarnings("ignore:A step of")
+
+MASK = ngso.Emission(pfd_mask="ngso-10.7-11.7")
+WALKER = ngso.Constellation.preset("starlink-gen1")
+TLE = reference.tle_shell(12, 54)
+DAY = sum(jday(*reference.EPOCH))
+
+
+def receiver(azimuth_deg=90.0):
+    return ngso.Receiver(
+        latitude_deg=45,
+        longitude_deg=0,
+        antenna=antenna.F1245(diameter_m=1.2, frequency_ghz=11.2),
+        frequency_ghz=11.2,
+        azimuth_deg=azimuth_deg,
+        noise_figure_db=4,
+    )
+
+
+def ours(constellation, steps, azimuth_deg=90.0, emission=MASK, threads=None):
+    victim = receiver(azimuth_deg)
+    return lambda: ngso.simulate(
+        constellation, victim, emission, duration_s=steps, step_s=1, threads=threads
+    )
+
+
+@pytest.fixture
+def steps(size):
+    return size(86_400, 21_600)
+
+
+@pytest.fixture
+def element_sets(tmp_path):
+    (tmp_path / "sets.tle").write_text(TLE)
+    return io.read_constellation(tmp_path / "sets.tle")
+
+
+def test_walker(measure, steps, kushare_on_each_target):
+    result = measure(
+        "Walker shells",
+        kushare_on_each_target,
+        ours(WALKER, steps),
+        items=4408 * steps,
+        memory=True,
+    )
+    assert result.step_count == steps
+
+
+def test_walker_baseline(measure, size):
+    records = [Satrec() for _ in range(len(WALKER))]
+    for record, (a, _, *angles, _) in zip(records, WALKER._orbits.tolist(), strict=True):
+        inclination, node, perigee, anomaly = np.radians(angles)
+        motion = 60 * np.sqrt(reference.MU / a**3)
+        record.sgp4init(
+            WGS72, "i", 0, DAY - 2433281.5, 0, 0, 0, 0, perigee, inclination, anomaly, motion, node
+        )
+    array, steps = SatrecArray(records), size(600, 300)
+    call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
+    fdp = measure("Walker shells", "sgp4 and NumPy", call, items=4408 * steps, rounds=3)
+    # The same shells, though not the same instants.
+    assert fdp == pytest.approx(ours(WALKER, 6000)().assessment.fdp_percent, rel=0.2)
+
+
+def test_element_sets(measure, steps, element_sets, kushare_on_each_target):
+    call, items = ours(element_sets, steps), len(element_sets) * steps
+    assert (
+        measure("element sets", kushare_on_each_target, call, items=items, memory=True).step_count
+        == steps
+    )
+
+
+def test_element_sets_baseline(measure, size, element_sets):
+    lines = TLE.splitlines()
+    array = SatrecArray(list(map(Satrec.twoline2rv, lines[1::3], lines[2::3])))
+    steps = size(4000, 2000)
+    call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
+    fdp = measure("element sets", "sgp4 and NumPy", call, items=len(array) * steps, rounds=3)
+    assert fdp == pytest.approx(ours(element_sets, steps)().assessment.fdp_percent, rel=1e-3)
+
+
+@pytest.mark.parametrize("work", ["Walker shells", "element sets"])
+def test_ten_times_the_duration(measure, steps, element_sets, work):
+    satellites = WALKER if work == "Walker shells" else element_sets
+    call, items = ours(satellites, 10 * steps), len(satellites) * 10 * steps
+    result = measure(work, "kushare, 10 times the size", call, items=items, rounds=2, memory=True)
+    assert result.step_count == 10 * steps
+
+
+@pytest.mark.parametrize(
+    ("contender", "options"),
+    [
+        ("kushare, 36 azimuths", {"azimuth_deg": np.arange(0, 360, 10)}),
+        (
+            "kushare, 8 strongest",
+            {"emission": ngso.Emission(pfd_mask="ngso-10.7-11.7", max_satellites=8)},
+        ),
+    ],
+)
+def test_richer_scenarios(measure, steps, contender, options):
+    result = measure(
+        "Walker shells", contender, ours(WALKER, steps, **options), items=4408 * steps, rounds=3
+    )
+    assert result.step_count == steps
+
+
+@pytest.mark.parametrize(("contender", "threads"), [("kushare", 2), ("one thread", 1)])
+def test_two_threads(measure, steps, contender, threads):
+    call = ours(WALKER, 4 * steps, threads=threads)
+    result = measure(
+        "two threads, Walker shells", contender, call, items=4408 * 4 * steps, rounds=7
+    )
+    assert result == ours(WALKER, 4 * steps)()

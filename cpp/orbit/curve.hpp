@@ -1,0 +1,52 @@
+// A curve in decibels against an angle, read as a power ratio.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "orbit/scene.hpp"
+#include "simd/maths.hpp"
+
+namespace kushare::orbit {
+namespace {
+
+using simd::Wide;
+
+// Patterns and masks end in a flat stretch, where most satellites lie. Callers know it by the sine
+// or cosine of the angle, and so skip the angle, the logarithm and the exponential.
+struct FlatEnd {
+    double from_radians = pi, ratio = 0;
+    bool exists = false;
+
+    explicit FlatEnd(const Curve& curve) {
+        const CurvePiece& last = curve.back();
+        if (last.linear != 0 || last.quadratic != 0 || last.decades != 0) return;
+        exists = true;
+        from_radians = last.start * pi / 180;
+        ratio = std::exp(last.constant * nepers_per_db);
+    }
+};
+
+KUSHARE_INLINE Wide ratio_at(const Curve& curve, const Wide& degrees) {
+    const CurvePiece* const first = curve.data();
+    const CurvePiece* const end = first + curve.size();
+    const CurvePiece* piece =
+        std::upper_bound(first + 1, end, degrees.first(),
+                         [](double angle, const CurvePiece& p) { return angle < p.start; }) -
+        1;
+    while (piece != first && any(degrees < piece->start)) --piece;
+
+    const auto level_on = [&degrees](const CurvePiece& p) {
+        const Wide level = fma(fma(degrees, p.quadratic, p.linear), degrees, p.constant);
+        if (p.decades == 0) return level;
+        return fma(simd::to_decibels(max(degrees, 1e-100)), p.decades / 10, level);
+    };
+    Wide level = level_on(*piece);
+    while (++piece != end && any(degrees >= piece->start)) {
+        level = select(degrees >= piece->start, level_on(*piece), level);
+    }
+    return simd::from_decibels(level);
+}
+
+}  // namespace
+}  // namespace kushare::orbit

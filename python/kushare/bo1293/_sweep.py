@@ -1,0 +1,44 @@
+"""The result that ``kushare mask`` prints and plots."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kushare._checks import FloatArray, Floats
+from kushare._display import Table, column_table
+from kushare._results import Result
+from kushare.bo1293._carrier import Carrier
+
+
+@dataclass(frozen=True, eq=False)
+class MaskSweep(Result):
+    """I(Δf) of one pair of carriers, at one offset or along a sweep."""
+
+    offset_mhz: Floats
+    interference_db: Floats
+    wanted: Carrier
+    interferer: Carrier
+
+    def _columns(self) -> dict[str, FloatArray]:
+        return {
+            "offset_mhz": np.atleast_1d(self.offset_mhz),
+            "interference_db": np.atleast_1d(self.interference_db),
+        }
+
+    def _tables(self, limit: int | None) -> list[Table]:
+        names = ("symbol_rate_mbaud", "roll_off", "sidelobe1_db", "sidelobe2_db", "filter_db")
+        # The wanted carrier's side lobes play no part.
+        carriers = {
+            "carrier": ["wanted", "interferer"],
+            **{
+                name: [
+                    getattr(self.wanted, name) if k < 2 else None,
+                    getattr(self.interferer, name),
+                ]
+                for k, name in enumerate(names)
+            },
+        }
+        return [
+            column_table("ITU-R BO.1293-1 protection mask", carriers, None),
+            column_table("", self._columns(), limit),
+        ]

@@ -1,0 +1,42 @@
+"""Tables of decibels against elevation: straight between their rows, and never extrapolated."""
+
+import numpy as np
+
+from kushare._checks import FloatArray, Numbers, Spec
+from kushare.errors import InputError
+
+ELEVATION = Spec("deg", 0.0, 90.0)
+
+
+def checked_table(
+    angles_name: str, angles: Numbers, values_name: str, values: Numbers, spec: Spec
+) -> tuple[FloatArray, FloatArray]:
+    """Return read-only copies of a table that covers 0 to 90 degrees."""
+    if angles is None or values is None:
+        raise InputError(f"{angles_name} and {values_name} go together")
+    rows = np.asarray(ELEVATION.frozen(angles_name, angles))
+    levels = np.asarray(spec.frozen(values_name, values))
+    if rows.ndim != 1 or rows.shape != levels.shape or len(rows) < 2:
+        raise InputError(
+            f"{angles_name} has shape {rows.shape} and {values_name} has shape {levels.shape}; "
+            "they must be lists of one length, at least 2"
+        )
+    if rows[0] != 0 or rows[-1] != 90 or np.any(np.diff(rows) < 0):
+        raise InputError(
+            f"{angles_name} must rise from 0 to 90, since a table is never extrapolated; an angle "
+            "given twice makes a step"
+        )
+    return rows, levels
+
+
+def sum_as_pieces(*tables: tuple[FloatArray, FloatArray]) -> FloatArray:
+    """Return the sum of tables as the kernel's rows of start, constant, slope, 0 and 0."""
+    starts = np.unique(np.concatenate([angles for angles, _ in tables]))[:-1]
+    pieces = np.zeros((len(starts), 5))
+    pieces[:, 0] = starts
+    for angles, levels in tables:
+        row = np.searchsorted(angles, starts, side="right") - 1
+        slopes = (levels[row + 1] - levels[row]) / (angles[row + 1] - angles[row])
+        pieces[:, 1] += levels[row] - slopes * angles[row]
+        pieces[:, 2] += slopes
+    return pieces
