@@ -119,8 +119,10 @@ def numba_series(levels):
         counts[int(min(max((level + 100) * 100, 0.0), 16_000.0))] += 1
         if ratio > weakest:
             at = 0
-            while (child := 2 * at + 1) < len(heap):
-                child += child + 1 < len(heap) and heap[child + 1] < heap[child]
+            while 2 * at + 1 < len(heap):
+                child = 2 * at + 1
+                if child + 1 < len(heap) and heap[child + 1] < heap[child]:
+                    child += 1
                 if heap[child] >= ratio:
                     break
                 heap[at], at = heap[child], child

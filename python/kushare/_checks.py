@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from kushare._memory import require_memory
 from kushare._units import is_quantity, magnitude
 from kushare.errors import InputError, KushareWarning
 
@@ -42,15 +43,17 @@ class Spec:
     def array(self, name: str, value: Numbers) -> FloatArray:
         """Return checked float64 values. They may share memory with ``value``."""
         values = as_floats(name, value, self.unit)
+        require_memory(f"{name}, of shape {values.shape},", 8 * values.size)
         self.check(name, values)
         return converted(values, np.float64)
 
     def frozen(self, name: str, value: Numbers) -> Floats:
         """Return a checked float, or a read-only copy that later edits of ``value`` leave alone."""
         values = converted(as_floats(name, value, self.unit), np.float64, copy=True)
+        require_memory(f"{name}, of shape {values.shape},", 8 * values.size)
         self.check(name, values)
         values.flags.writeable = False
-        return scalar_or_array(values)
+        return values if values.ndim else float(values)
 
     def scalar(self, name: str, value: Numbers) -> float:
         """Return one checked number."""
@@ -185,10 +188,13 @@ def broadcast_shape(arrays: dict[str, Any]) -> tuple[int, ...]:
     """Return the common shape of named arrays, or name those that clash."""
     shapes = {name: shape for name, value in arrays.items() if (shape := np.shape(value))}
     try:
-        return np.broadcast_shapes(*shapes.values())
+        common = np.broadcast_shapes(*shapes.values())
     except ValueError:
         listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
         raise InputError(f"the shapes do not broadcast: {listed}") from None
+    if common not in shapes.values():
+        require_memory(f"a result of shape {common}", 8 * math.prod(common))
+    return common
 
 
 def choice(name: str, value: _T, options: Collection[Any]) -> _T:

@@ -137,8 +137,14 @@ def test_the_result_is_frozen_picklable_and_strict_json():
 
 @pytest.mark.parametrize(
     "option",
-    [{"measure": "FDP"}, {"short_term": True}, {"atpc_weighting": ""}, {"link": "national-37"}]
-    + [{"frequency_ghz": 11200}, {"threads": 0}],
+    [
+        {"measure": "FDP"},
+        {"short_term": True},
+        {"atpc_weighting": ""},
+        {"link": "national-37"},
+        {"frequency_ghz": 11200},
+        {"threads": 0},
+    ],
 )
 def test_bad_options_are_refused_before_the_record_is_read(option):
     chunks = iter([[1.0]])

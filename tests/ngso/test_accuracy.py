@@ -73,7 +73,7 @@ def test_walker_shell_matches_numpy(simd, receiver, shell, kind, lowest, cap, ru
 
 
 def aimed_at(positions, receiver, **changes):
-    """A receiver whose main beam the highest satellite crosses, where errors of position show most."""
+    """The highest satellite crosses this main beam, where errors of position show most."""
     site = receiver(**changes)
     directions, elevations, _ = reference.look(positions, site.latitude_deg, site.longitude_deg)
     best = np.unravel_index(elevations.argmax(), elevations.shape)

@@ -18,10 +18,8 @@ OMM = [
     export_omm(Satrec.twoline2rv(first[:9] + "26001A  " + first[17:], second), name)
     for name, first, second in zip(LINES[::3], LINES[1::3], LINES[2::3], strict=True)
 ]
-XML = "".join(
-    f"<omm><body><segment><data>{''.join(f'<{k}>{v}</{k}>' for k, v in one.items())}</data></segment></body></omm>"
-    for one in OMM
-)
+TAGS = ["".join(f"<{key}>{value}</{key}>" for key, value in one.items()) for one in OMM]
+XML = "".join(f"<omm><body><segment><data>{tags}</data></segment></body></omm>" for tags in TAGS)
 SPELLINGS = {
     "padded CRLF": "".join(f"{line:24}\r\n" for line in LINES),
     "numbered names": "\n\n".join(line if len(line) > 60 else f"0 {line}" for line in LINES),

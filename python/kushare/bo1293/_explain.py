@@ -12,8 +12,8 @@ import numpy as np
 
 from kushare._checks import FloatArray, Floats, Numbers, scalar_or_array
 from kushare._display import Table, column_table, field_table
+from kushare._memory import require_memory
 from kushare._results import Result
-from kushare._runtime import require_memory
 from kushare.bo1293._carrier import OFFSET, Carrier
 from kushare.bo1293._mask import common_shape, interference_db, lobe_power, require_digital
 
@@ -85,8 +85,8 @@ class Explanation(Result):
             "step": ["offset (MHz)", "Ls - X (dB)", *limits, *components, "power"]
         }
         for name, step in steps.items():
-            pairs = np.column_stack([step.lower_mhz, step.upper_mhz]).ravel()
-            shown = np.round(step.components, 12) + 0.0
+            pairs = np.array([step.lower_mhz, step.upper_mhz]).T.ravel()
+            shown = np.array(step.components).round(12) + 0.0
             working[name] = [step.offset_mhz, step.level_db, *pairs, *shown, step.power]
         result = {"offset_mhz": self.offset_mhz, "interference_db": self.interference_db}
         return [column_table("Steps 1 to 4", working, None), field_table("Step 5", result)]

@@ -7,7 +7,8 @@ import numpy as np
 
 from kushare import _core
 from kushare._checks import FloatArray, Floats, Numbers, as_floats, broadcast_shape
-from kushare._runtime import require_memory, thread_count
+from kushare._memory import require_memory
+from kushare._runtime import thread_count
 from kushare.bo1293._carrier import OFFSET, AnalogCarrier, Carrier
 from kushare.errors import InputError
 
@@ -80,10 +81,10 @@ def require_digital(wanted: Any, interferer: Any) -> None:
             raise InputError(f"{name} must be a Carrier, not {type(carrier).__name__}")
 
 
-def common_shape(wanted: Carrier, interferer: Carrier, offsets: Any) -> tuple[int, ...]:
+def common_shape(wanted: Carrier, interferer: Carrier, offsets: FloatArray) -> tuple[int, ...]:
     """Return the shape to which both carriers and the offsets broadcast."""
     if not wanted._shape and not interferer._shape:
-        return np.shape(offsets)
+        return offsets.shape
     named = {
         f"{role}.{name}": value
         for role, carrier in (("wanted", wanted), ("interferer", interferer))

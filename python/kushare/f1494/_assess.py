@@ -91,8 +91,8 @@ def assess(
     notes = record_notes(distribution) + verdict_notes(distribution, criteria, measure, frequency)
     if advice_met is False:
         notes.append(
-            f"I/N exceeds {limits.ATPC_ADVICE_DB:g} dB for {above_15:.3g} % of the time; for a link "
-            f"with ATPC, Annex 1, §4 advises at most {limits.ATPC_ADVICE_PERCENT:g} %."
+            f"I/N exceeds {limits.ATPC_ADVICE_DB:g} dB for {above_15:.3g} % of the time; for a "
+            f"link with ATPC, Annex 1, §4 advises at most {limits.ATPC_ADVICE_PERCENT:g} %."
         )
 
     headroom = criteria.headroom_db()

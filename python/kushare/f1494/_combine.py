@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from kushare._checks import FloatArray, Floats, Numbers, broadcast_shape, instance, scalar_or_array
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare._units import from_db, to_db
 from kushare.errors import InputError
 from kushare.f1494._distribution import Distribution

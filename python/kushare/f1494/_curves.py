@@ -162,6 +162,6 @@ def _tail_notes(kind: str, strongest_share: float) -> list[str]:
     if strongest_share <= TAIL_FRACTION * (1 + 1e-6):
         return []
     return [
-        f"The last step of the {kind} holds {100 * strongest_share:.3g} % of the time, so it cannot "
-        "resolve the strongest millionth: rarer peaks would not show in it."
+        f"The last step of the {kind} holds {100 * strongest_share:.3g} % of the time, so it "
+        "cannot resolve the strongest millionth: rarer peaks would not show in it."
     ]

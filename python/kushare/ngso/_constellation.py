@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from kushare._checks import FloatArray, Numbers, Spec, broadcast_shape, choice, flag, instance
+from kushare._memory import require_memory
 from kushare._results import Result
-from kushare._runtime import require_memory
 from kushare.errors import InputError
 from kushare.geometry import _LONGITUDE
 from kushare.ngso import _orbits

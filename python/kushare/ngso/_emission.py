@@ -73,7 +73,8 @@ class Emission(Result):
         has_table = self.arrival_angle_deg is not None or self.pfd_dbw_m2 is not None
         if (self.pfd_mask is not None) + has_table + (self.eirp_dbw is not None) != 1:
             raise InputError(
-                "give exactly one of pfd_mask, a table (arrival_angle_deg with pfd_dbw_m2) and eirp_dbw"
+                "give exactly one of pfd_mask, a table (arrival_angle_deg with pfd_dbw_m2) "
+                "and eirp_dbw"
             )
         fields = vars(self)
         usual_mhz = 1.0

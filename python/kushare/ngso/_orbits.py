@@ -80,7 +80,7 @@ class Shapes:
         return 1.1 * (MU_KM3_S2 / lowest**2 + 2 * spin * escape_speed + spin**2 * highest)
 
     def node_spacing_s(self) -> float:
-        """Return the longest time over which interpolation holds every position to a metre or so."""
+        """Return the longest time over which interpolation holds positions to about a metre."""
         rate = self.perigee_speed_km_s / self.perigee_km + EARTH_ROTATION_RAD_S
         # The sharp turn at the perigee of an eccentric orbit needs closer nodes.
         return float(np.min(_NODE_SPACING_RAD / (rate * (1 + 1.5 * np.sqrt(self.eccentricity)))))

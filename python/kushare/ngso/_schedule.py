@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from kushare._checks import FloatArray
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare.errors import InputError
 from kushare.ngso._checkpoint import Checkpoint
 from kushare.ngso._job import Job, Tally
@@ -78,7 +78,7 @@ def run(
 
 
 def _stretch_size(job: Job, *, shared_out: bool) -> int:
-    # Each further azimuth costs about a quarter of the first, and each step as much as 10 satellites.
+    # A further azimuth costs about a quarter of the first, plus as much as 10 satellites.
     per_step = len(job.constellation) * (0.75 + job.azimuth_count / 4) + 10 * job.azimuth_count
     size = max(
         int(_SATELLITE_STEPS_PER_STRETCH / (per_step * job.steps_per_interval)), _FEWEST_INTERVALS

@@ -3,7 +3,6 @@
 import math
 from dataclasses import fields, replace
 from datetime import date, datetime, time
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -223,10 +222,10 @@ def _judge(
     distributions = [
         Distribution(s.weighted_by(job.step_s), notes=tuple(notes)) for s in tally.summaries
     ]
-    judge = partial(assess, **options, frequency_ghz=job.receiver.frequency_ghz)
+    options = {**options, "frequency_ghz": job.receiver.frequency_ghz}
     names = [f.name for f in fields(AzimuthTable) if f.name not in ("azimuth_deg", "converged")]
     # Each copy takes its large working arrays with it when it goes.
-    verdicts = (judge(replace(distribution)) for distribution in distributions)
+    verdicts = (assess(replace(distribution), **options) for distribution in distributions)
     rows = [[getattr(verdict, name) for name in names] for verdict in verdicts]
     table = AzimuthTable(
         azimuth_deg=azimuths,
@@ -234,7 +233,7 @@ def _judge(
         **dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True)),
     )
     worst = int(np.lexsort((table.headroom_db, table.compliant))[0])
-    assessment = judge(distributions[worst])
+    assessment = assess(distributions[worst], **options)
 
     notes = list(assessment.notes)
     if unsettled := int(np.sum(~table.converged)):

@@ -1,0 +1,33 @@
+"""Refuses work that cannot fit in memory."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from kushare.errors import InputError
+
+_ALWAYS_FITS_BYTES = 1 << 28
+_CGROUP = Path("/sys/fs/cgroup")
+
+
+def require_memory(what: str, size_bytes: float, advice: str = "work in smaller pieces") -> None:
+    """Refuse a request that cannot fit, before anything is allocated for it."""
+    if size_bytes > _ALWAYS_FITS_BYTES and size_bytes > (limit := _memory_limit_bytes()):
+        raise InputError(
+            f"{what} needs {size_bytes / 2**30:,.1f} GiB of memory, and this process can have "
+            f"{limit / 2**30:,.1f} GiB; {advice}"
+        )
+
+
+def _memory_limit_bytes() -> float:
+    limits = [2.0**47]
+    with suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            limits.append(int((_CGROUP / name).read_text()))
+    with suppress(ImportError):
+        import resource
+
+        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
+    return min(limit for limit in limits if limit > 0)
