@@ -78,6 +78,12 @@ def test_files_are_written_with_names_as_text(cli):
     assert (len(shares), sum(shares)) == (23, pytest.approx(500))
 
 
+def test_a_table_with_no_entries_does_not_pass(cli):
+    Path(PLAN[1]).write_text("wanted,interferer,link,ci_db\n")
+    run = cli("margins", *PLAN, "--check")
+    assert (run.code, run.err) == (2, "error: plan-entries.csv has no rows\n")
+
+
 def test_a_bad_id_is_named_with_its_line(cli):
     edit(PLAN[1], "ALDER-1,BIRCH-2,up", "ALDER-1,birch 2,up")
     run = cli("margins", *PLAN, "--json")

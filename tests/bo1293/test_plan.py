@@ -189,7 +189,8 @@ def test_a_link_with_no_interferer():
     assert (found.compliant, found.worst.wanted.size) == (True, 0)
     assert found.entries().link_share_percent.tolist() == [0]
     assert "No downlink entry, so an infinite C/I there, for 1, 2, 3." in found.notes
-    empty = simple({name: [] for name in NAMES})
+    with pytest.warns(KushareWarning, match="entries has no rows"):
+        empty = simple({name: [] for name in NAMES})
     assert (empty.compliant, empty.methods) == (True, {})
     assert "No uplink entry, so an infinite C/I there, for 0, 1, 2, 3." in str(empty)
 

@@ -12,6 +12,7 @@ def plan(ids, rows, *, region=1, pr_down_db=20, **options):
     assignments = {"id": list(ids), "region": region, "pr_up_db": 30, "pr_down_db": pr_down_db}
     frequencies = {"frequency_up_mhz": 17400, "frequency_down_mhz": 12000}
     names = ("wanted", "interferer", "link", "ci_db")
+    rows = rows or [f"{ids[0]} {ids[0]} down inf"]
     entries = {name: [row.split()[at] for row in rows] for at, name in enumerate(names)}
     return assess_plan(assignments | frequencies, entries, method="overlap", **options)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import Numbers, choice, flag, integer
+from kushare._checks import Numbers, choice, flag, integer, warn
 from kushare._columns import as_columns
 from kushare._runtime import require_memory, thread_count
 from kushare.bo1293._assignments import LINKS, listed, read_assignments
@@ -84,6 +84,8 @@ def assess_plan(
     worst, threads = integer("worst", worst, low=1, high=_MOST_WORST), thread_count(threads)
     plan = read_assignments(as_columns("assignments", assignments))
     table = as_columns("entries", entries)
+    if not len(table):
+        warn(f"{table.source} has no rows, so every margin is infinite")
     advice = "split the entries by wanted assignment"
     require_memory(f"a plan of {len(table):,} entries", _BYTES_PER_ENTRY * len(table), advice)
     found = read_entries(table, plan, choices, threads)

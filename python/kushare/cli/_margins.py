@@ -129,7 +129,11 @@ def _read_plan(
     if entries == assignments:
         assignments_sheet = assignments_sheet or "assignments"
         entries_sheet = entries_sheet or "entries"
-    return read(assignments, sheet=assignments_sheet), read(entries, sheet=entries_sheet)
+    tables = read(assignments, sheet=assignments_sheet), read(entries, sheet=entries_sheet)
+    # A failed export must not pass --check.
+    if not len(tables[1]):
+        raise InputError(f"{tables[1].source} has no rows")
+    return tables
 
 
 def _mask_files(options: list[str]) -> dict[str, Path]:
