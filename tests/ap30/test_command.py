@@ -44,10 +44,13 @@ def write_tiff(values=((4,), (2,)), transform=(4, 0, 8, 0, -2, 48), crs="EPSG:43
     return "zones.tif"
 
 
-def test_the_example(cli):
+def test_the_example(cli, tmp_path):
     files = EXAMPLES / "stations.csv", EXAMPLES / "corsica.geojson"
     assignment = ("--region", 1, "--frequency-ghz", 12.015, "--orbital-longitude-deg", -7)
-    result = cli("coordinate", *files, *assignment, "--check", "--json")
+    result = cli(
+        "coordinate", *files, *assignment, "--check", "--json", "--csv", tmp_path / "out.csv"
+    )
+    assert "Elba,True,under_d_min,,," in (tmp_path / "out.csv").read_text()
     assert result.code == 1
     needing = [s["name"] for s in result.json["stations"] if s["coordination_required"]]
     assert needing == ["Imperia", "Elba"]
@@ -62,7 +65,19 @@ def test_outputs(run):
 
 
 def test_contour(run):
-    assert run("--zones", "A2", "--contour", "c.geojson", "--contour-resolution-km", 60).code == 0
+    assert (
+        run(
+            "--zones",
+            "A2",
+            "--spacing-km",
+            5,
+            "--contour",
+            "c.geojson",
+            "--contour-resolution-km",
+            60,
+        ).code
+        == 0
+    )
     assert io.read_service_area("c.geojson")._shape.bounds[3] == pytest.approx(
         NORTH - 0.03, abs=0.08
     )
@@ -129,7 +144,7 @@ def test_bad_options(run, options, cause):
     [
         (b"", "empty"),
         (b'{"type":\n "Polygon",}', "line 2"),
-        (b"[" * 100_000, "not usable JSON"),
+        (b'{"a":' * 100_000, "not usable JSON"),
         (b"<?xml?><kml/>", "ogr2ogr"),
         (b"\0\0\x27\x0a" + bytes(96), "shapefile"),
     ],

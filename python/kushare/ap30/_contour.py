@@ -44,7 +44,7 @@ class Contour(Result):
     station : dict
         The type of station, with its defaults filled in.
     area_km2, resolution_km : float
-    assignment, zones, spacing_km, elevation_deg, coast_distance_km, notes
+    assignment, service_area, zones, spacing_km, elevation_deg, coast_distance_km, notes
         As in `Coordination`.
     """
 
@@ -52,6 +52,7 @@ class Contour(Result):
     area_km2: float
     resolution_km: float
     assignment: Assignment
+    service_area: str
     zones: str
     spacing_km: float
     elevation_deg: float | None

@@ -60,7 +60,10 @@ def _walk(where: str, node: Any, properties: Mapping[str, Any], depth: int) -> I
         for index, rings in enumerate(_listed(where, node.get("coordinates"), "coordinates")):
             yield Piece(where, _polygon(f"{where}, polygon {index}", rings), properties)
     else:
-        raise InputError(f"{where} has the type {kind!r}; only Polygon and MultiPolygon are read")
+        raise InputError(
+            f"{where} has the type {kind!r}; only Polygon and MultiPolygon are read, "
+            "alone or in a Feature or FeatureCollection"
+        )
 
 
 def _listed(where: str, value: Any, key: str) -> list[Any]:

@@ -144,7 +144,7 @@ def _own_patterns(antennas: Any) -> dict[str, antenna.Pattern]:
     if not isinstance(antennas := {} if antennas is None else antennas, Mapping):
         raise InputError("antennas must be a dict from names to patterns of kushare.antenna")
     return {
-        str(name).strip(): instance(f"antennas[{name!r}]", pattern, antenna.Pattern)  # type: ignore[type-abstract]
+        str(name).strip(): instance(f"antennas[{name!r}]", pattern, antenna.Pattern)
         for name, pattern in antennas.items()
     }
 

@@ -97,6 +97,7 @@ class Study:
         """Return the fields in which a result states how it was reached."""
         return {
             "assignment": self.assignment,
+            "service_area": self.area.description,
             "zones": self.zones.description,
             "spacing_km": self.spacing_km,
             "elevation_deg": self.elevation_deg,

@@ -87,8 +87,8 @@ class Coordination(Result):
     coordination_required : bool
         Whether any station needs coordination.
     stations : tuple of StationVerdict
-    assignment, zones, spacing_km, elevation_deg, coast_distance_km
-        What the study was given; ``zones`` describes the map.
+    assignment, service_area, zones, spacing_km, elevation_deg, coast_distance_km
+        What the study was given; ``service_area`` and ``zones`` are descriptions.
     edge_points, hidden_edge_points : int
         How many places the edge was sampled at, and how many of them cannot see the satellite.
     notes : tuple of str
@@ -98,6 +98,7 @@ class Coordination(Result):
     coordination_required: bool
     stations: tuple[StationVerdict, ...]
     assignment: Assignment
+    service_area: str
     zones: str
     spacing_km: float
     elevation_deg: float | None

@@ -157,12 +157,12 @@ class ZoneMap:
 
         Examples
         --------
-        >>> nice_to_calvi = ZoneMap.coastline().path(
+        >>> nice_to_corsica = ZoneMap.coastline().path(
         ...     from_latitude_deg=43.72, from_longitude_deg=7.26,
-        ...     to_latitude_deg=42.55, to_longitude_deg=8.76,
+        ...     to_latitude_deg=42.55, to_longitude_deg=8.95,
         ... )
-        >>> [zone for zone, _ in nice_to_calvi.segments], round(nice_to_calvi.length_km)
-        (['A1', 'C', 'A1'], 178)
+        >>> [zone for zone, _ in nice_to_corsica.segments], round(nice_to_corsica.length_km)
+        (['A1', 'C', 'A1'], 189)
         """
         start = (
             _LATITUDE.scalar("from_latitude_deg", from_latitude_deg),

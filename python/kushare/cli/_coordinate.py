@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from io import StringIO
+from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
     from kushare.ap30 import Coordination
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
 
 
 def coordinate(
@@ -128,14 +129,20 @@ def coordinate(
     if contour is not None:
         _contour(result, contour_station, contour_resolution_km).save(contour)
     if csv is not None:
-        columns, text = result.to_columns(), StringIO()
-        write_csv(text, list(columns), zip(*columns.values(), strict=True))
-        write_text(csv, text.getvalue())
+        _write_rows(csv, result.to_columns())
     show(result, as_json=as_json)
     if explained is not None and not as_json:  # the JSON holds every station's terms anyway
         print()
         show(explained, as_json=False)
     exit_on_failure(check=check, passed=not result.coordination_required)
+
+
+def _write_rows(path: Path, columns: dict[str, list[Any]]) -> None:
+    # A spreadsheet would take -inf for a formula; the reason tells why the cell is empty.
+    cells = ([None if c in (-inf, inf) else c for c in column] for column in columns.values())
+    text = StringIO()
+    write_csv(text, list(columns), zip(*cells, strict=True))
+    write_text(path, text.getvalue())
 
 
 def _refuse_overwriting(inputs: list[Path], outputs: list[Path | None]) -> None:

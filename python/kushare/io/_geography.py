@@ -45,7 +45,7 @@ def read_service_area(
     """
     from kushare.ap30 import ServiceArea
 
-    if not _is_json(_start_of(path)):
+    if not _is_json(path, _start_of(path)):
         table = read_table(
             path, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal
         )
@@ -72,7 +72,7 @@ def read_zones(
     if is_tiff(start):
         raster = GeoTiff(path)
         return ZoneMap._from_raster(str(path), raster, raster.frame, codes, elsewhere)
-    if not _is_json(start):
+    if not _is_json(path, start):
         raise InputError(f"{path} is neither GeoJSON nor a GeoTIFF")
     if codes is not None:
         raise InputError(f"{path} holds polygons, which name their zones; codes are for a raster")
@@ -98,8 +98,8 @@ def _first_mark(start: bytes) -> bytes:
     return start.lstrip(b" \t\r\n\0\xef\xbb\xbf\xfe\xff")[:1]
 
 
-def _is_json(start: bytes) -> bool:
-    return _first_mark(start) in (b"{", b"[")
+def _is_json(path: PathLike, start: bytes) -> bool:
+    return _first_mark(start) == b"{" or str(path).lower().endswith("json")
 
 
 def _load_json(path: PathLike, encoding: str | None) -> Any:
