@@ -61,6 +61,7 @@ FORMS = {
     "titles": "Run 12\nNoise (dBm),-90\n\n" + TWO,
     "title and no header": "Run 12 of the study\n" + table("", LEVELS),
     "units row": table("time,I/N\ns,dB", INDEX, LEVELS),
+    "dashes for units": table("index,in_db\n,-", INDEX, LEVELS),
     "units in cells": table("", [f"{level} dB" for level in LEVELS]),
     "empty rows": TWO.replace("\n", "\n,\n\n"),
     "empty lines at the end": ONE + "\n\n \n",

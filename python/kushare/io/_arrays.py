@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from kushare.errors import InputError
-from kushare.io._arrow import number_array
+from kushare.io._arrow import as_seconds, number_array
 from kushare.io._layout import HEAD_ROWS, MAX_COLUMNS, Layout, Row
 from kushare.io._numbers import NumberStyle
 from kushare.io._rows import Batch, Rows
@@ -70,7 +70,7 @@ def _plain(cells: Any) -> Any:
     if pa.types.is_timestamp(kind):
         return cells.cast(pa.timestamp(kind.unit))  # in UTC
     if pa.types.is_duration(kind):
-        return cells.cast(pa.int64()).cast(pa.timestamp(kind.unit))
+        return number_array(as_seconds(cells))
     if pa.types.is_integer(kind) or pa.types.is_floating(kind):
         return cells
     try:

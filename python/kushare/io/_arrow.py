@@ -34,6 +34,12 @@ def iso_type(cells: Any) -> Any:
     return None
 
 
+def as_seconds(cells: Any) -> NDArray[np.float64]:
+    """Return timestamps, counted from 1970, or durations."""
+    per_second = 1000.0 ** ("s", "ms", "us", "ns").index(cells.type.unit)
+    return np.asarray(as_floats(cells.cast(pa.int64())) / per_second)
+
+
 def as_floats(cells: Any) -> NDArray[Any]:
     """Return numbers as float32 or float64, with NaN for a null."""
     if cells.type not in (pa.float32(), pa.float64()):

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from kushare._checks import FloatArray
 from kushare._columns import column_key
 from kushare.errors import InputError
@@ -14,6 +12,7 @@ from kushare.io._headers import Meaning, Role, meaning_of
 from kushare.io._numbers import NumberStyle
 from kushare.io._options import option, shown
 from kushare.io._rows import Rows
+from kushare.io._shapes import tamed
 
 _CELLS_LOOKED_AT = 24
 _NAMES_LISTED = 8
@@ -55,7 +54,7 @@ class Field:
     def head(self) -> FloatArray:
         """The first values; NaN where a cell is not a number."""
         cells = text_array(self.rows.head_cells(self.position))
-        return np.asarray(self.style.parse(cells), np.float64)
+        return tamed(self.style.parse(cells))
 
 
 class Fields(list[Field]):

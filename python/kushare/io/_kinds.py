@@ -108,14 +108,15 @@ class KindFinder:
         kept, parts, count = [], [], 0
         for batch in batches:
             kept.append(batch)
-            parts.append({f: f.style.parse(batch.columns[f.position]) for f in self.columns})
+            cells = batch.columns
+            parts.append({f: shapes.tamed(f.style.parse(cells[f.position])) for f in self.columns})
             count += len(batch.lines)
             if count > HEAD_ROWS and not self._may_be_curve(parts[-1]):
                 return None, chain(kept, batches)
             require_memory(self._fields.rows.source, 64 * count * len(self.columns), "thin it out")
             if count > MAX_UNNAMED_CURVE_ROWS and not (self._is_told or self._is_named):
                 self._refuse(*self._pairs[0], ["samples", "cdf"])
-        values = {f: np.concatenate([part[f] for part in parts], dtype=float) for f in self.columns}
+        values = {f: np.concatenate([part[f] for part in parts]) for f in self.columns}
         return self._decide(_sound_rows(values)), iter(kept)
 
     def _may_be_curve(self, values: Values) -> bool:
@@ -165,6 +166,8 @@ class KindFinder:
     def _kind_of(self, level: Field, share: Field, x: FloatArray, p: FloatArray) -> str | None:
         if self._is_told:
             return self._request.kind
+        if p.min() == -np.inf and share.role not in _NAMED_KINDS:
+            return None
         if len(p) > 3 and np.isin(p, (0, 1)).all() and not shapes.is_strictly_monotonic(x):
             return None  # a flag on each sample, such as "exceeded"
         if kind := _NAMED_KINDS.get(share.role):
@@ -251,7 +254,7 @@ class KindFinder:
 
 def _sound_rows(values: Values) -> Values:
     """Leave out the rows with a bad cell, which are refused later by their lines."""
-    bad = np.any([np.isnan(column) | (column > 1e300) for column in values.values()], axis=0)
+    bad = np.any([np.isnan(column) for column in values.values()], axis=0)
     return {field: column[~bad] for field, column in values.items()} if bad.any() else values
 
 

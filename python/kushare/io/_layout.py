@@ -201,14 +201,11 @@ def _is_units_row(row: Row) -> bool:
 
 
 def _is_rule(row: Row, width: int) -> bool:
-    """Tell an underline, or a row of units that are mostly dashes."""
-    dashes = [bool(re.fullmatch(r"\s*[-=_]+\s*", cell)) for cell in row.cells]
-    is_full = len(dashes) == width and (width > 1 or len(row.cells[0]) > 2)
-    return (
-        is_full
-        and any(dashes)
-        and all(d or as_unit(c) for d, c in zip(dashes, row.cells, strict=True))
-    )
+    """Tell an underline, or a row of units in which a dash stands for none."""
+    cells = [cell.strip() for cell in row.cells if cell.strip()]
+    others = [cell for cell in cells if cell.strip("-=_")]
+    is_lone_dash = width == 1 and len("".join(cells)) < 3  # more likely a missing value
+    return len(others) < len(cells) and all(map(as_unit, others)) and not is_lone_dash
 
 
 def _with_unit(name: str, cell: str) -> str:

@@ -167,6 +167,7 @@ class Levels:
             "column": self.field.name,
             "unit": UNIT_NAMES[self.unit],
             "noise_dbm": self._noise_dbm,
+            "decimal": "comma" if self.field.style.decimal == "," else None,
         }
 
     def notes(self) -> list[str]:

@@ -53,6 +53,8 @@ class NumberStyle:
 
     def parse(self, cells: Any) -> NDArray[Any]:
         """Return an Arrow array as floats, with NaN for each cell that is not a number."""
+        if pa.types.is_timestamp(cells.type):
+            return np.full(len(cells), np.nan)
         if not pa.types.is_string(cells.type):
             return as_floats(cells)
         if self.decimal != ",":

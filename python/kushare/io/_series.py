@@ -175,7 +175,7 @@ class Series:
     def doubts(self) -> list[str]:
         doubts = self._sieve.doubts() + (self.durations.doubts() if self.durations else [])
         for index in [] if self.is_weighted else self._fields.with_role(Role.INDEX):
-            steps = np.diff(index.head)
+            steps = np.diff(index.head[np.isfinite(index.head)])
             if len(steps) and steps.min() == 0 and 0.02 < np.mean(steps > 0) < 0.7:
                 doubts.append(
                     f"{self._fields.where}: {index.label} repeats, and each row is still taken as "

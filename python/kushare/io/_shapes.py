@@ -1,5 +1,7 @@
 """What the numbers of a column, or of a pair, look like."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,6 +10,13 @@ from kushare._checks import FloatArray
 # Wider than the flaws that a distribution mends, so that a flawed curve is still known as one.
 _SLACK = 0.05
 _EVEN = 0.01
+
+
+def tamed(values: NDArray[Any]) -> FloatArray:
+    """Put NaN for values so large that a look at their shape would overflow; keep -inf."""
+    values = values.astype(np.float64)
+    values[(np.abs(values) > 1e100) & (values > -np.inf)] = np.nan
+    return values
 
 
 def is_monotonic(values: FloatArray) -> bool:

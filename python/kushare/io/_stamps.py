@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kushare._checks import FloatArray
-from kushare.io._arrow import as_floats, iso_type
+from kushare.io._arrow import as_seconds, iso_type
 from kushare.io._cells import COMPACT_STAMP
 from kushare.io._options import option, shown
 from kushare.io._request import DATE_ORDERS
@@ -46,8 +46,7 @@ class Stamps:
     def parse(self, cells: Any) -> FloatArray:
         """Return seconds since 1970 in UTC, or since midnight; NaN where a cell is no time."""
         if pa.types.is_timestamp(cells.type):
-            per_second = 1000.0 ** ("s", "ms", "us", "ns").index(cells.type.unit)
-            return np.asarray(as_floats(cells.cast(pa.int64())) / per_second)
+            return as_seconds(cells)
         cells = cells.cast(pa.string())
         if any(COMPACT_STAMP.fullmatch(cell or "") for cell in cells[:8].to_pylist()):
             cells = pc.replace_substring_regex(cells, COMPACT_STAMP.pattern, r"\1-\2-\3 \4:\5:\6")
