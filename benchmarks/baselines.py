@@ -112,11 +112,12 @@ def numba_series(levels):
     counts = np.zeros(16_001, np.int64)
     heap = np.zeros(max(len(levels) // 1_000_000, 1))
     total, highest, weakest = 0.0, -1e300, 0.0
-    for level in levels:
+    for index in range(len(levels)):
+        level = levels[index]
         ratio = math.exp(level * NEPERS_PER_DB)
         total += ratio
         highest = max(highest, level)
-        counts[int(min(max((level + 100) * 100, 0.0), 16_000.0))] += 1
+        counts[np.uint64(min(max((level + 100) * 100, 0.0), 16_000.0))] += 1
         if ratio > weakest:
             at = 0
             while 2 * at + 1 < len(heap):

@@ -37,7 +37,8 @@ else()
   set(flags_avx2 -mavx2 -mfma)
   set(flags_avx512 -mavx512f -mavx512cd -mavx512dq -mfma)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-    # GCC 12 warns falsely inside its own AVX-512 header.
+    # GCC 12 warns falsely inside its own AVX-512 header, and about array accessors that it merged.
+    target_compile_options(kushare_settings INTERFACE -fno-ipa-icf)
     list(APPEND flags_avx512 -Wno-uninitialized -Wno-maybe-uninitialized)
   endif()
 endif()
@@ -58,6 +59,12 @@ set(kushare_targets baseline)
 if(KUSHARE_X86_64)
   list(APPEND kushare_targets avx2 avx512)
   target_compile_definitions(kushare_settings INTERFACE KUSHARE_X86_64)
+  # Processors from Skylake to Cascade Lake decode a loop slowly if a jump crosses such a boundary.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(-Wa,-mbranches-within-32B-boundaries KUSHARE_ALIGNS_JUMPS)
+  if(KUSHARE_ALIGNS_JUMPS)
+    target_compile_options(kushare_settings INTERFACE -Wa,-mbranches-within-32B-boundaries)
+  endif()
 endif()
 
 file(GLOB_RECURSE simd_sources CONFIGURE_DEPENDS "${kushare_cpp}/*_simd.cpp")

@@ -68,9 +68,4 @@ const double* Strided::read(std::size_t start, std::size_t count, double* buffer
     return buffer;
 }
 
-const float* Strided::contiguous_floats() const {
-    const bool contiguous = axes_.size() == 1 && axes_[0].stride_bytes == sizeof(float);
-    return single_precision_ && contiguous ? reinterpret_cast<const float*>(data_) : nullptr;
-}
-
 }  // namespace kushare

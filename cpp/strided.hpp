@@ -21,8 +21,13 @@ class Strided {
     [[nodiscard]] double at(std::size_t index) const;
     // Returns elements [start, start + count): in place if it can, else copied into `buffer`.
     const double* read(std::size_t start, std::size_t count, double* buffer) const;
-    // The elements in place, if they are contiguous floats; else null.
-    [[nodiscard]] const float* contiguous_floats() const;
+    // The elements in place, if they are contiguous and of this type; else null.
+    template <class T>
+    [[nodiscard]] const T* contiguous() const {
+        const bool matches = single_precision_ == (sizeof(T) == sizeof(float)) &&
+                             axes_.size() == 1 && axes_[0].stride_bytes == sizeof(T);
+        return matches ? reinterpret_cast<const T*>(data_) : nullptr;
+    }
 
   private:
     [[nodiscard]] const char* address(std::size_t index) const;

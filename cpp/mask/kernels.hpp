@@ -28,13 +28,13 @@ enum class Quantity : std::uint8_t {
 };
 
 constexpr std::size_t lobe_count = 3;
-constexpr std::size_t block_size = 1024;  // the most points in one call of a kernel
 
 // For one pair of carriers, the power against |offset| as one polynomial between breakpoints.
 struct PieceTable {
     static constexpr std::size_t order = 16;
-    // Each lobe has 4 corners with 4 breakpoints each; one more piece lies beyond them all.
-    static constexpr std::size_t most_pieces = lobe_count * 16 + 1;
+    // Each lobe has 4 corners with 4 breakpoints each. The last piece is cut in two, and one
+    // more lies beyond them all.
+    static constexpr std::size_t most_pieces = lobe_count * 16 + 2;
     static constexpr std::size_t cell_count = 1024;
 
     struct Piece {
@@ -54,15 +54,14 @@ struct PieceTable {
     std::array<std::uint8_t, cell_count + 1> first_piece;
 };
 
-// The offsets given to a kernel are finite; `all_finite` is there to check them.
+// Those that take offsets return false if one is not finite.
 struct Kernels {
-    bool (*all_finite)(const double* values, std::size_t count);
-    void (*mixed_pairs)(const Fields<const double*>&, Quantity, const double* offsets,
+    bool (*mixed_pairs)(const Fields<const double*>&, Quantity, const double* offsets,
                         std::size_t count, double* out);
-    void (*one_pair)(const Fields<double>&, Quantity, const double* offsets, std::size_t count,
+    bool (*one_pair)(const Fields<double>&, Quantity, const double* offsets, std::size_t count,
                      double* out);
     void (*tabulate)(const Fields<double>&, Quantity, PieceTable&);
-    void (*from_table)(const PieceTable&, const double* offsets, std::size_t count, double* out);
+    bool (*from_table)(const PieceTable&, const double* offsets, std::size_t count, double* out);
 };
 
 }  // namespace kushare::mask

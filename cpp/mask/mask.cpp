@@ -9,7 +9,10 @@
 namespace kushare::mask {
 namespace {
 
-constexpr std::size_t task_size = 32 * block_size;
+constexpr std::size_t task_size = 32768;
+// Points in one call of a kernel: for one pair, and where each point brings all its fields.
+constexpr std::size_t long_block = 8192;
+constexpr std::size_t short_block = 512;
 // From these numbers of points for one pair of carriers, preparing it once pays for itself.
 constexpr std::size_t one_pair_from = 32;
 constexpr std::size_t table_from = 4096;
@@ -25,33 +28,33 @@ class Worker {
 
     bool evaluate(std::size_t start, std::size_t end, double* out) {
         while (start < end) {
-            std::size_t count = std::min(block_size, end - start);
-            if (run_ >= one_pair_from) count = std::min(count, run_ - start % run_);
-            const double* offsets = offsets_.read(start, count, buffers_[field_count]);
-            if (!kernels_.all_finite(offsets, count)) return false;
-            evaluate_block(start, offsets, count, out + start);
+            const std::size_t block =
+                run_ >= one_pair_from ? std::min(long_block, run_ - start % run_) : short_block;
+            const std::size_t count = std::min(block, end - start);
+            if (!evaluate_block(start, count, out + start)) return false;
             start += count;
         }
         return true;
     }
 
   private:
-    void evaluate_block(std::size_t start, const double* offsets, std::size_t count, double* out) {
+    bool evaluate_block(std::size_t start, std::size_t count, double* out) {
+        const double* offsets = offsets_.read(start, count, offset_buffer_);
         if (run_ >= table_from) {
             if (tabulated_run_ != start / run_) {
                 kernels_.tabulate(fields_at(start), quantity_, table_);
                 tabulated_run_ = start / run_;
             }
-            kernels_.from_table(table_, offsets, count, out);
-        } else if (run_ >= one_pair_from) {
-            kernels_.one_pair(fields_at(start), quantity_, offsets, count, out);
-        } else {
-            Fields<const double*> block;
-            for (std::size_t k = 0; k < field_count; ++k) {
-                block[k] = fields_[k].read(start, count, buffers_[k]);
-            }
-            kernels_.mixed_pairs(block, quantity_, offsets, count, out);
+            return kernels_.from_table(table_, offsets, count, out);
         }
+        if (run_ >= one_pair_from) {
+            return kernels_.one_pair(fields_at(start), quantity_, offsets, count, out);
+        }
+        Fields<const double*> block;
+        for (std::size_t k = 0; k < field_count; ++k) {
+            block[k] = fields_[k].read(start, count, field_buffers_[k]);
+        }
+        return kernels_.mixed_pairs(block, quantity_, offsets, count, out);
     }
 
     [[nodiscard]] Fields<double> fields_at(std::size_t index) const {
@@ -60,7 +63,8 @@ class Worker {
         return values;
     }
 
-    alignas(64) double buffers_[field_count + 1][block_size];
+    alignas(64) double offset_buffer_[long_block];
+    alignas(64) double field_buffers_[field_count][short_block];
     const std::vector<Strided>& fields_;
     const Strided& offsets_;
     const Kernels& kernels_;

@@ -75,7 +75,7 @@ class Pair {
     }
 
   private:
-    void prepare_skirts(const Wide& first, const Wide& second) {
+    KUSHARE_INLINE void prepare_skirts(const Wide& first, const Wide& second) {
         constexpr double no_skirt = 1e-100;  // keeps a roll-off of 0 out of the divisions
         const Wide wide = max(first, second);
         narrow_ = min(first, second);
@@ -137,6 +137,10 @@ class Pair {
     std::array<Wide, lobe_count> gains_;
     std::size_t lobes_;
 };
+
+KUSHARE_INLINE Wide expressed(const Wide& power, Quantity quantity) {
+    return quantity == Quantity::interference_db ? simd::to_decibels(power) : max(power, 0);
+}
 
 inline Pair uniform_pair(const Fields<double>& fields, Quantity quantity) {
     Fields<Wide> spread;

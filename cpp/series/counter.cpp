@@ -1,14 +1,17 @@
 #include "series/counter.hpp"
 
 #include <new>
+#include <utility>
 
 #include "simd/dispatch.hpp"
 
 namespace kushare::series {
 namespace {
 
-// A shortfall is under 2^28, so even the sum of two words under this limit has not carried.
-constexpr std::uint64_t full_word = std::uint64_t{1} << (count_shift + 16);
+// A shortfall is under 2^28, so a word holds 2^18 samples. Words are looked at after every 2^17
+// samples and emptied if half full, which keeps any test out of the counting loop.
+constexpr std::size_t samples_between_looks = (1 << 17) - run_size;
+constexpr std::uint64_t half_full = std::uint64_t{1} << (count_shift + 17);
 
 }  // namespace
 
@@ -20,66 +23,60 @@ Counter::Counter(const Request& request)
     for (const double level : request.cuts_db) cuts_.push_back({level, bin_of(level), {}});
 }
 
-inline void Counter::add_word(std::size_t bin, std::uint64_t word) {
-    if ((words_[bin] += word) < full_word) return;
-    spilled_[bin].add(words_[bin]);
-    words_[bin] = 0;
-}
-
-void Counter::count_block(const Block& block, std::size_t count) {
-    if (block.lowest_bin == block.highest_bin) {
-        // Additions to one place in memory would each wait for the last.
-        std::uint64_t sum = 0;
-        for (std::size_t i = 0; i < count; ++i) sum += block.words[i];
-        add_word(block.lowest_bin, sum);
-        return;
+void Counter::empty_full_words() {
+    for (std::size_t bin = extent_.first_bin; bin <= extent_.last_bin; ++bin) {
+        if (words_[bin] >= half_full) spilled_[bin].add(std::exchange(words_[bin], 0));
     }
-    for (std::size_t i = 0; i < count; ++i) add_word(block.bins[i], block.words[i]);
+    samples_since_look_ = 0;
 }
 
-template <class T, class Bin, class Above>
-bool Counter::add_blocks(const T* levels, std::size_t count, Bin bin_block, Above levels_above) {
-    Block block;
-    double strong[block_size];
-    for (std::size_t start = 0; start < count; start += block_size) {
-        const T* first = levels + start;
-        const std::size_t size = std::min(block_size, count - start);
-        if (!bin_block(first, size, block)) return false;
-        count_block(block, size);
-        extent_.include({block.lowest, block.highest, block.lowest_bin, block.highest_bin});
+void Counter::take_strong(double level) {
+    tail_.offer(level);
+    for (Cut& cut : cuts_) {
+        if (level <= cut.level_db || level > cut.level_db + 2 / bins_per_db) continue;
+        Block block;
+        if (kernels_.bin_block(&level, 1, block) && block.bins[0] == cut.bin)
+            cut.above.add(block.words[0]);
+    }
+}
 
-        for (Cut& cut : cuts_) {
-            if (block.highest <= cut.level_db || block.lowest_bin > cut.bin) continue;
-            for (std::size_t i = 0; i < size; ++i) {
-                if (block.bins[i] == cut.bin && first[i] > cut.level_db)
-                    cut.above.add(block.words[i]);
-            }
-        }
-        if (block.highest > tail_.floor()) {
-            const std::size_t found = levels_above(first, size, tail_.floor(), strong);
-            for (std::size_t i = 0; i < found; ++i) tail_.offer(strong[i]);
-        }
+template <class T>
+bool Counter::add_runs(const T* levels, std::size_t count, CountRun<T> count_run) {
+    Run run;
+    for (std::size_t start = 0; start < count; start += run_size) {
+        double floor = std::min(tail_.floor(), highest_db);
+        for (const Cut& cut : cuts_) floor = std::min(floor, cut.level_db);
+        const std::size_t size = std::min(run_size, count - start);
+        if (!count_run(levels + start, size, floor, words_.get(), run)) return false;
+
+        extent_.include(run.extent);
+        samples_since_look_ += size;
+        if (samples_since_look_ >= samples_between_looks) empty_full_words();
+        for (std::size_t i = 0; i < run.strong_count; ++i) take_strong(run.strong[i]);
     }
     return true;
 }
 
 bool Counter::add(const double* levels, std::size_t count) {
-    return add_blocks(levels, count, kernels_.bin_doubles, kernels_.doubles_above);
+    return add_runs(levels, count, kernels_.count_doubles);
 }
 
 bool Counter::add(const float* levels, std::size_t count) {
-    return add_blocks(levels, count, kernels_.bin_floats, kernels_.floats_above);
+    return add_runs(levels, count, kernels_.count_floats);
 }
 
-void Counter::merge(const Counter& other) {
+void Counter::merge(Counter& other) {
+    // Two words that are under half full cannot overflow.
+    empty_full_words();
+    other.empty_full_words();
     for (std::size_t bin = other.extent_.first_bin; bin <= other.extent_.last_bin; ++bin) {
-        if (other.words_[bin] == 0) continue;
-        add_word(bin, other.words_[bin]);
+        words_[bin] += other.words_[bin];
     }
     for (const auto& [bin, total] : other.spilled_) spilled_[bin].add(total);
     for (std::size_t k = 0; k < cuts_.size(); ++k) cuts_[k].above.add(other.cuts_[k].above);
     tail_.merge(other.tail_);
     extent_.include(other.extent_);
+    empty_full_words();
 }
 
 Summary Counter::summary() {

@@ -18,7 +18,7 @@ class Counter {
     bool add(const double* levels, std::size_t count);
     bool add(const float* levels, std::size_t count);
     // `other` must have had the same request.
-    void merge(const Counter& other);
+    void merge(Counter& other);
     Summary summary();
 
   private:
@@ -47,10 +47,10 @@ class Counter {
         void operator()(void* memory) const { std::free(memory); }
     };
 
-    template <class T, class Bin, class Above>
-    bool add_blocks(const T* levels, std::size_t count, Bin bin_block, Above levels_above);
-    void count_block(const Block& block, std::size_t count);
-    void add_word(std::size_t bin, std::uint64_t word);
+    template <class T>
+    bool add_runs(const T* levels, std::size_t count, CountRun<T> count_run);
+    void take_strong(double level);
+    void empty_full_words();
 
     Kernels kernels_;
     std::unique_ptr<std::uint64_t[], Free> words_;  // from calloc, so unused bins cost no memory
@@ -58,6 +58,7 @@ class Counter {
     std::vector<Cut> cuts_;
     Tail<double> tail_;
     Extent extent_;
+    std::size_t samples_since_look_ = 0;
 };
 
 }  // namespace kushare::series

@@ -1,6 +1,7 @@
 // The 0.01 dB bins of an I/N record, and the vector kernels that sort samples into them.
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 
@@ -20,26 +21,48 @@ constexpr double edge_tolerance = 1e-7;
 // which the sample's power falls short of the bin's top; one bit above them counts the sample.
 constexpr double shortfall_scale = 0x1p36;  // rounds each power by at most 7.3e-12 of itself
 constexpr double shortfall_bias = 32;       // keeps the edge tolerance from going negative
-constexpr unsigned count_shift = 45;
+constexpr unsigned count_shift = 46;
 constexpr std::uint64_t shortfall_mask = (std::uint64_t{1} << count_shift) - 1;
 
-constexpr std::size_t block_size = 256;
+// The extremes of some samples, and their bins.
+struct Extent {
+    double lowest = HUGE_VAL, highest = -HUGE_VAL;
+    std::size_t first_bin = bin_count, last_bin = 0;
 
+    void include(const Extent& other) {
+        lowest = other.lowest < lowest ? other.lowest : lowest;
+        highest = other.highest > highest ? other.highest : highest;
+        first_bin = other.first_bin < first_bin ? other.first_bin : first_bin;
+        last_bin = other.last_bin > last_bin ? other.last_bin : last_bin;
+    }
+};
+
+// The bin and the word of each sample.
+constexpr std::size_t block_size = 256;
 struct Block {
     alignas(64) std::uint64_t bins[block_size];
     alignas(64) std::uint64_t words[block_size];
-    double lowest, highest;
-    std::size_t lowest_bin, highest_bin;
+    Extent extent;
 };
 
+// What counting a run of samples leaves for the caller.
+constexpr std::size_t run_size = 4096;
+struct Run {
+    double strong[run_size];  // the levels above the floor
+    std::size_t strong_count;
+    Extent extent;
+};
+
+// Adds the words of 1 to run_size levels to their bins. The floor is at most highest_db.
+template <class T>
+using CountRun = bool (*)(const T* levels, std::size_t count, double floor, std::uint64_t* words,
+                          Run&);
+
+// Each returns false if a level is NaN or above highest_db.
 struct Kernels {
-    // Each takes 1 to block_size levels, and returns false if one is NaN or above highest_db.
-    bool (*bin_doubles)(const double* levels, std::size_t count, Block& block);
-    bool (*bin_floats)(const float* levels, std::size_t count, Block& block);
-    // Each copies the levels above `floor` to `out`, and returns their number.
-    std::size_t (*doubles_above)(const double* levels, std::size_t count, double floor,
-                                 double* out);
-    std::size_t (*floats_above)(const float* levels, std::size_t count, double floor, double* out);
+    bool (*bin_block)(const double* levels, std::size_t count, Block&);  // 1 to block_size levels
+    CountRun<double> count_doubles;
+    CountRun<float> count_floats;
 };
 
 }  // namespace kushare::series

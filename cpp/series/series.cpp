@@ -35,10 +35,13 @@ class Tasks {
 };
 
 bool count_range(const Strided& levels, std::size_t start, std::size_t end, Counter& counter) {
-    if (const float* floats = levels.contiguous_floats()) {
+    if (const auto* floats = levels.contiguous<float>()) {
         return counter.add(floats + start, end - start);
     }
-    constexpr std::size_t part = 4 * block_size;
+    if (const auto* doubles = levels.contiguous<double>()) {
+        return counter.add(doubles + start, end - start);
+    }
+    constexpr std::size_t part = run_size / 2;
     alignas(64) double buffer[part];
     for (; start < end; start += part) {
         const std::size_t count = std::min(part, end - start);
@@ -86,7 +89,7 @@ class Weigher {
         for (; start < end && sums_.valid; start += block_size) {
             const std::size_t count = std::min(block_size, end - start);
             const double* levels = levels_.read(start, count, buffers[0]);
-            sums_.valid = kernels.bin_doubles(levels, count, block) &&
+            sums_.valid = kernels.bin_block(levels, count, block) &&
                           add_block(block, levels, weights_.read(start, count, buffers[1]), count);
         }
     }
@@ -100,7 +103,7 @@ class Weigher {
         const auto sample = [&](std::size_t i) {
             return Sums{weights[i], weights[i] * shortfall_of(1, block.words[i] & shortfall_mask)};
         };
-        Extent extent{HUGE_VAL, -HUGE_VAL, block.lowest_bin, block.highest_bin};
+        Extent extent{HUGE_VAL, -HUGE_VAL, block.extent.first_bin, block.extent.last_bin};
         Sums* const bins = sums_.bins.data();
         const double floor = std::max(tail_.floor().level, -std::numeric_limits<double>::max());
         std::size_t weightless = 0;
@@ -118,7 +121,7 @@ class Weigher {
         sums_.count += count - weightless;
         sums_.extent.include(extent);
         for (std::size_t k = 0; k < cuts_db_.size(); ++k) {
-            if (block.highest <= cuts_db_[k]) continue;
+            if (block.extent.highest <= cuts_db_[k]) continue;
             for (std::size_t i = 0; i < count; ++i) {
                 if (block.bins[i] == cut_bins_[k] && levels[i] > cuts_db_[k])
                     sums_.cuts[k] += sample(i);
@@ -148,7 +151,7 @@ std::optional<Summary> summarise(const Strided& levels, const Request& request,
     });
     if (!valid) return std::nullopt;
     Counter& total = counters.get(0, request);
-    counters.for_each([&](const Counter& counter) {
+    counters.for_each([&](Counter& counter) {
         if (&counter != &total) total.merge(counter);
     });
     return total.summary();

@@ -9,17 +9,6 @@ using simd::Doubles;
 using simd::lanes;
 using simd::Words;
 
-// Calls visit(index, vector) over the levels; lanes past the end repeat the last level.
-template <class T, class Visit>
-KUSHARE_INLINE void for_each_vector(const T* levels, std::size_t count, const Visit& visit) {
-    std::size_t i = 0;
-    for (; i + lanes <= count; i += lanes) visit(i, simd::load_widened(levels + i));
-    if (i == count) return;
-    T padded[lanes];
-    for (std::size_t k = 0; k < lanes; ++k) padded[k] = levels[i + k < count ? i + k : count - 1];
-    visit(i, simd::load_widened(padded));
-}
-
 struct Binned {
     Words bin, word;
 };
@@ -33,9 +22,10 @@ KUSHARE_INLINE Binned binned(Doubles level) {
     constexpr double word_shift =
         0x1p52 + static_cast<double>(std::uint64_t{1} << count_shift) + shortfall_bias;
 
-    const Doubles position = xsimd::max(level, Doubles(-highest_db)) * bins_per_db;
-    const Doubles shifted = (position + (0.5 - edge_tolerance)) + bin_shift;
-    const Doubles depth = (shifted - bin_shift) - position;
+    const Doubles bounded = xsimd::max(level, Doubles(-highest_db));
+    const Doubles scale(bins_per_db);
+    const Doubles shifted = xsimd::fma(bounded, scale, Doubles(0.5 - edge_tolerance)) + bin_shift;
+    const Doubles depth = xsimd::fnma(bounded, scale, shifted - bin_shift);
     const Doubles slope =
         xsimd::fma(xsimd::fma(depth, Doubles(c3), Doubles(c2)), depth, Doubles(c1));
     const Doubles word = xsimd::fma(slope, depth, Doubles(word_shift));
@@ -43,37 +33,122 @@ KUSHARE_INLINE Binned binned(Doubles level) {
     return {simd::bits_of(shifted) ^ exponent, simd::bits_of(word) ^ exponent};
 }
 
+constexpr std::size_t group = 32;
+
+// Bins samples a group at a time, and follows their extremes.
+class Binner {
+  public:
+    explicit Binner(double first_level) : lowest_(first_level), highest_(first_level) {}
+
+    // Tells whether all the levels are at most `ceiling`. `make_room(k)` is called before each
+    // vector overwrites the bins and words from k on.
+    template <class T, class MakeRoom>
+    KUSHARE_INLINE bool bin(const T* levels, double ceiling, std::uint64_t* bins,
+                            std::uint64_t* words, const MakeRoom& make_room) {
+        simd::Flags under(true);
+#pragma GCC unroll 4
+        for (std::size_t k = 0; k < group; k += lanes) {
+            simd::prefetch_ahead(levels, k);
+            make_room(k);
+            const Doubles level = simd::load_widened(levels + k);
+            under &= level <= Doubles(ceiling);
+            lowest_ = xsimd::min(lowest_, level);
+            highest_ = xsimd::max(highest_, level);
+            const Binned sample = binned(level);
+            sample.bin.store_aligned(bins + k);
+            sample.word.store_aligned(words + k);
+        }
+        return xsimd::all(under);
+    }
+
+    [[nodiscard]] Extent extent() const {
+        const double lowest = xsimd::reduce_min(lowest_);
+        const double highest = xsimd::reduce_max(highest_);
+        return {lowest, highest, binned(lowest).bin.first(), binned(highest).bin.first()};
+    }
+
+  private:
+    Doubles lowest_, highest_;
+};
+
+// A whole group of levels: those given, or a copy of fewer that repeats the first.
 template <class T>
-bool bin_block(const T* levels, std::size_t count, Block& block) {
-    Doubles lowest(levels[0]);
-    Doubles highest(levels[0]);
-    simd::Flags valid(true);
-    for_each_vector(levels, count, [&](std::size_t i, Doubles level) {
-        valid &= level <= Doubles(highest_db);
-        lowest = xsimd::min(lowest, level);
-        highest = xsimd::max(highest, level);
-        const Binned sample = binned(level);
-        sample.bin.store_aligned(block.bins + i);
-        sample.word.store_aligned(block.words + i);
-    });
-    block.lowest = xsimd::reduce_min(lowest);
-    block.highest = xsimd::reduce_max(highest);
-    block.lowest_bin = binned(block.lowest).bin.first();
-    block.highest_bin = binned(block.highest).bin.first();
-    return xsimd::all(valid);
+KUSHARE_INLINE const T* whole_group(const T* levels, std::size_t count, T (&padded)[group]) {
+    if (count >= group) return levels;
+    for (std::size_t k = 0; k < group; ++k) padded[k] = levels[k < count ? k : 0];
+    return padded;
+}
+
+bool bin_block(const double* levels, std::size_t count, Block& block) {
+    Binner binner(levels[0]);
+    double padded[group];
+    for (std::size_t i = 0; i < count; i += group) {
+        const double* some = whole_group(levels + i, count - i, padded);
+        if (!binner.bin(some, highest_db, block.bins + i, block.words + i, [](std::size_t) {}))
+            return false;
+    }
+    block.extent = binner.extent();
+    return true;
+}
+
+// Additions to one place in memory would each wait for the last, so a flat group makes just one.
+KUSHARE_INLINE bool add_if_flat(const std::uint64_t* bins, const std::uint64_t* words,
+                                std::uint64_t* totals) {
+    Words differences(0);
+    Words sums(0);
+    for (std::size_t k = 0; k < group; k += lanes) {
+        differences |= Words::load_aligned(bins + k) ^ Words(bins[0]);
+        sums += Words::load_aligned(words + k);
+    }
+    if (xsimd::any(differences != Words(0))) return false;
+    totals[bins[0]] += xsimd::reduce_add(sums);
+    return true;
 }
 
 template <class T>
-std::size_t levels_above(const T* levels, std::size_t count, double floor, double* out) {
-    std::size_t found = 0;
-    for_each_vector(levels, count, [&](std::size_t first, Doubles level) {
-        if (xsimd::none(level > Doubles(floor))) return;
-        for (std::size_t i = first; i < first + lanes && i < count; ++i) {
-            out[found] = levels[i];
-            found += levels[i] > floor ? 1 : 0;
+bool keep_strong(const T* levels, std::size_t count, double floor, Run& run) {
+    bool valid = true;
+    std::size_t found = run.strong_count;
+    for (std::size_t first = 0; first < count; first += lanes) {
+        if (xsimd::all(simd::load_widened(levels + first) <= Doubles(floor))) continue;
+        for (std::size_t k = first; k < first + lanes && k < count; ++k) {
+            valid &= levels[k] <= highest_db;
+            run.strong[found] = levels[k];
+            found += levels[k] > floor ? 1 : 0;
         }
-    });
-    return found;
+    }
+    run.strong_count = found;
+    return valid;
+}
+
+// One group is added to the bins while the next is binned, which keeps the vector units, the scalar
+// ones and the memory busy together.
+template <class T>
+bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* totals, Run& run) {
+    const bool looks_flat =
+        !(std::fabs(static_cast<double>(levels[0] - levels[count / 16])) > 1 / bins_per_db);
+    Binner binner(levels[0]);
+    alignas(64) std::uint64_t bins[group];
+    alignas(64) std::uint64_t words[group];
+    T padded[group];
+    std::size_t waiting = 0;
+    const auto add_waiting = [&](std::size_t first) {
+#pragma GCC unroll 8
+        for (std::size_t k = 0; k < lanes; ++k) totals[bins[first + k]] += words[first + k];
+    };
+
+    run.strong_count = 0;
+    for (std::size_t i = 0; i < count; i += group) {
+        const T* some = whole_group(levels + i, count - i, padded);
+        const bool weak = waiting > 0 ? binner.bin(some, floor, bins, words, add_waiting)
+                                      : binner.bin(some, floor, bins, words, [](std::size_t) {});
+        waiting = count - i < group ? count - i : group;
+        if (!weak && !keep_strong(some, waiting, floor, run)) return false;
+        if (looks_flat && waiting == group && add_if_flat(bins, words, totals)) waiting = 0;
+    }
+    for (std::size_t k = 0; k < waiting; ++k) totals[bins[k]] += words[k];
+    run.extent = binner.extent();
+    return true;
 }
 
 }  // namespace
@@ -82,6 +157,5 @@ std::size_t levels_above(const T* levels, std::size_t count, double floor, doubl
 template <>
 kushare::series::Kernels
 kushare::simd::compiled<kushare::series::Kernels, kushare::simd::this_target>() {
-    return {series::bin_block<double>, series::bin_block<float>, series::levels_above<double>,
-            series::levels_above<float>};
+    return {series::bin_block, series::count_run<double>, series::count_run<float>};
 }

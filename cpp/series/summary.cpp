@@ -31,7 +31,7 @@ void Summary::add_cut(std::size_t bin, const Sums& sums) {
 std::size_t bin_of(double level_db) {
     const double level = std::min(level_db, highest_db);
     Block block;
-    return simd::select<Kernels>().bin_doubles(&level, 1, block) ? block.lowest_bin : 0;
+    return simd::select<Kernels>().bin_block(&level, 1, block) ? block.bins[0] : 0;
 }
 
 }  // namespace kushare::series

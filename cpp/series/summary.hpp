@@ -27,19 +27,6 @@ struct Sums {
     }
 };
 
-// The extremes of the samples seen, and their bins.
-struct Extent {
-    double lowest = HUGE_VAL, highest = -HUGE_VAL;
-    std::size_t first_bin = bin_count, last_bin = 0;
-
-    void include(const Extent& other) {
-        lowest = other.lowest < lowest ? other.lowest : lowest;
-        highest = other.highest > highest ? other.highest : highest;
-        first_bin = other.first_bin < first_bin ? other.first_bin : first_bin;
-        last_bin = other.last_bin > last_bin ? other.last_bin : last_bin;
-    }
-};
-
 struct Summary {
     std::uint64_t count = 0;  // samples whose weight is above 0
     double lowest_db = HUGE_VAL, highest_db = -HUGE_VAL;

@@ -33,6 +33,17 @@ constexpr double rounding_shift = 0x1.8p52;
 static inline Words bits_of(Doubles x) { return xsimd::bitwise_cast<std::uint64_t>(x); }
 static inline Doubles from_bits(Words x) { return xsimd::bitwise_cast<double>(x); }
 
+// Asks for the memory that a pass will reach soon. It may lie past the array, hence the integers.
+template <class T>
+static inline void prefetch_ahead([[maybe_unused]] const T* values,
+                                  [[maybe_unused]] std::size_t index) {
+#ifdef __GNUC__
+    const std::uintptr_t ahead =
+        reinterpret_cast<std::uintptr_t>(values) + index * sizeof(T) + 2048;
+    __builtin_prefetch(reinterpret_cast<const void*>(ahead));  // NOLINT(performance-no-int-to-ptr)
+#endif
+}
+
 static inline Doubles load_widened(const double* from) { return Doubles::load_unaligned(from); }
 
 // xsimd converts through memory, one lane at a time.

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
 
 #include "mask/pair.hpp"
 
@@ -58,6 +57,11 @@ void place_pieces(PieceTable& table) {
     }
     std::sort(edges.begin(), edges.begin() + count);
     table.size = std::unique(edges.begin(), edges.begin() + count) - edges.begin();
+    // The power falls to nothing over the last piece. Its faint end, fitted apart, keeps its
+    // digits.
+    const double end = edges[table.size - 1];
+    edges[table.size - 1] = end - (end - edges[table.size - 2]) / 6;
+    edges[table.size++] = end;
     for (std::size_t k = 0; k < table.size; ++k) {
         table.pieces[k].start = edges[k];
         table.pieces[k].end = k + 1 < table.size ? edges[k + 1] : HUGE_VAL;
@@ -112,40 +116,6 @@ void tabulate(const Fields<double>& fields, Quantity quantity, PieceTable& table
     for (std::size_t cell = 0; cell <= PieceTable::cell_count; ++cell) {
         while (table.pieces[k].end * table.cells_per_mhz < static_cast<double>(cell)) ++k;
         table.first_piece[cell] = std::min<std::uint8_t>(k, bounded);
-    }
-}
-
-KUSHARE_INLINE std::size_t piece_at(const PieceTable& table, double distance) {
-    const double cell = std::min<double>(distance * table.cells_per_mhz, PieceTable::cell_count);
-    std::size_t k = table.first_piece[static_cast<int>(cell)];
-    while (distance >= table.pieces[k].end) ++k;
-    return k;
-}
-
-KUSHARE_INLINE Wide fitted_power(const Piece& piece, const Wide& distance) {
-    return polynomial((distance - piece.centre) * piece.inverse_radius, piece.coefficients);
-}
-
-// Fast where neighbouring offsets lie in one piece; elsewhere it evaluates directly.
-template <class Finish>
-void sweep_pieces(const PieceTable& table, const double* offsets, std::size_t count, double* out,
-                  const Finish& finish) {
-    std::optional<Pair> pair;
-    const Piece* piece = table.pieces.data();
-    for (std::size_t i = 0; i < count; i += Wide::size) {
-        const Wide distance = abs(Wide::load(offsets + i, count - i));
-        const auto holds = [&] { return all((distance > piece->start) & (distance < piece->end)); };
-        bool usable = holds();
-        if (!usable) {
-            piece = &table.pieces[piece_at(table, std::abs(offsets[i]))];
-            usable = holds();
-        }
-        Wide power = fitted_power(*piece, distance);
-        if (!usable || any(power < piece->trusted_from)) {
-            if (!pair) pair = uniform_pair(table.fields, table.quantity);
-            power = pair->power(distance);
-        }
-        finish(power).store(out + i, count - i);
     }
 }
 
