@@ -6,7 +6,6 @@ from typing import Any
 
 from kushare import _core
 from kushare._checks import integer
-from kushare._memory import require_memory as require_memory
 from kushare.errors import InputError, MissingExtraError
 
 _MAX_THREADS = 1024

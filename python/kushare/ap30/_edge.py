@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kushare._checks import FloatArray
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare.ap30._shapes import covers, geodesics
 from kushare.geometry import _look_angles, _wrapped
 

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from kushare._checks import FloatArray
-from kushare._runtime import require_extra, require_memory
+from kushare._memory import require_memory
+from kushare._runtime import require_extra
 from kushare.ap30._shapes import merged
 from kushare.geometry import _MEAN_RADIUS_KM
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kushare._checks import FloatArray
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare.ap30._runs import COLD_SEA, WARM_SEA, ZONES
 from kushare.geometry import _wrapped
 

@@ -17,8 +17,9 @@ from kushare._checks import (
     instance,
     scalar_or_array,
 )
+from kushare._memory import require_memory
 from kushare._results import Result
-from kushare._runtime import require_memory, thread_count
+from kushare._runtime import thread_count
 from kushare.bo1293._carrier import OFFSET, AnalogCarrier, Carrier
 from kushare.bo1293._margins import PROTECTION_RATIO
 from kushare.bo1293._mask import interference_db

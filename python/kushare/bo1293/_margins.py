@@ -17,8 +17,8 @@ from kushare._checks import (
     element,
     scalar_or_array,
 )
+from kushare._memory import require_memory
 from kushare._results import Result
-from kushare._runtime import require_memory
 from kushare.bo1293._operators import RATIO, combine, remove
 from kushare.errors import InputError
 

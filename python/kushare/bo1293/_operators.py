@@ -19,7 +19,7 @@ from kushare._checks import (
     integer,
     scalar_or_array,
 )
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare._units import NEPERS_PER_DB
 from kushare.errors import InputError
 

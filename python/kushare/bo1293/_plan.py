@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from kushare._checks import Numbers, choice, flag, integer, warn
 from kushare._columns import as_columns
-from kushare._runtime import require_memory, thread_count
+from kushare._memory import require_memory
+from kushare._runtime import thread_count
 from kushare.bo1293._assignments import LINKS, listed, read_assignments
 from kushare.bo1293._discrimination import DIGITAL_METHODS, WEIGHTING, DigitalMethod
 from kushare.bo1293._entries import read_entries

@@ -58,6 +58,7 @@ class Distribution(Result):
             raise InputError("in_db is empty: the record has no sample with a weight above 0")
         if self._summary.weights.max() < 1e-200:
             raise InputError("weights are all under 1e-200; scale them up")
+        vars(self)["_summary"] = self._summary.in_order()
 
     @classmethod
     def from_samples(

@@ -26,6 +26,7 @@ _LARGEST_FILE_BYTES = 64 << 20
 
 def pack(summary: Summary, prefix: str = "") -> dict[str, bytes]:
     """Return the members of an archive that hold a summary."""
+    summary = summary.in_order()
     members = {
         name: getattr(summary, name).astype(kind).tobytes() for name, kind in _ARRAYS.items()
     }
@@ -49,6 +50,7 @@ def unpack(members: dict[str, bytes], prefix: str = "") -> Summary:
         max_db=float(header["max_db"]),
         floor_db=float(header["floor_db"]),
         cuts={float(level): (float(w), float(p)) for level, w, p in header["cuts"]},
+        ordered=True,
         **arrays,
     )
     _check(summary)

@@ -29,9 +29,9 @@ def _nothing() -> FloatArray:
 class Summary:
     """Sums over a record. Power means Σ weight · i/n. The default is the empty record.
 
-    The bins hold every sample. The tail, in ascending order, repeats every sample above
-    ``floor_db`` and some of those at it. ``cuts`` maps a level to the weight and power of the
-    samples that share its bin and exceed it.
+    The bins hold every sample. The tail repeats every sample above ``floor_db`` and some of those
+    at it. ``cuts`` maps a level to the weight and power of the samples that share its bin and
+    exceed it.
     """
 
     count: int = 0
@@ -45,6 +45,7 @@ class Summary:
     floor_db: float = -math.inf
     tail_db: FloatArray = field(default_factory=_nothing)
     tail_weights: FloatArray = field(default_factory=_nothing)
+    ordered: bool = False
 
     @classmethod
     def from_kernel(
@@ -61,7 +62,7 @@ class Summary:
             weighted_count=sums["count"] if weighted else 0,
             cuts=dict(zip(cuts_db, cut_sums, strict=True)),
             floor_db=floor_db,
-        )._with_sorted_tail()
+        )._trimmed()
 
     def merged(self, other: "Summary") -> "Summary":
         """Return the summary of both records."""
@@ -87,7 +88,7 @@ class Summary:
             floor_db=max(self.floor_db, other.floor_db),
             tail_db=np.concatenate([self.tail_db, other.tail_db]),
             tail_weights=np.concatenate([self.tail_weights, other.tail_weights]),
-        )._with_sorted_tail(kind="stable")  # quick on two sorted runs
+        )._trimmed()
 
     def weighted_by(self, weight: float) -> "Summary":
         """Return the summary with every weight multiplied."""
@@ -100,19 +101,48 @@ class Summary:
             tail_weights=self.tail_weights * weight,
         )
 
-    def _with_sorted_tail(self, kind: Any = None) -> Self:
-        capacity = WEIGHTED_TAIL_CAPACITY if self.weighted_count else TAIL_CAPACITY
-        order = np.argsort(self.tail_db, kind=kind)
-        levels, weights = self.tail_db[order], self.tail_weights[order]
-        if np.any((levels[1:] == levels[:-1]) & (weights[1:] < weights[:-1])):
-            weights = weights[np.lexsort((weights, levels))]
-        floor_db = self.floor_db
-        if len(levels) >= capacity:
-            floor_db = max(floor_db, float(levels[-capacity]))
-        first = max(int(np.searchsorted(levels, floor_db)), len(levels) - capacity)
-        return replace(
-            self, floor_db=floor_db, tail_db=levels[first:], tail_weights=weights[first:]
+    def in_order(self) -> Self:
+        """Return this summary with its tail ascending, by level and then by weight."""
+        if self.ordered:
+            return self
+        levels, weights = self.tail_db, self.tail_weights
+        if len(levels) and weights.min() < weights.max():
+            order = _lexical_order(levels, weights)
+            levels, weights = levels[order], weights[order]
+        else:
+            levels = np.sort(levels)
+        kept = slice(-self._capacity, None)
+        return replace(self, tail_db=levels[kept], tail_weights=weights[kept], ordered=True)
+
+    @property
+    def _capacity(self) -> int:
+        return WEIGHTED_TAIL_CAPACITY if self.weighted_count else TAIL_CAPACITY
+
+    def _trimmed(self) -> Self:
+        """Raise the floor as far as the capacity asks. Sorting can wait until the end."""
+        floor_db, spare = self.floor_db, len(self.tail_db) - self._capacity
+        if spare >= 0:
+            floor_db = max(floor_db, float(np.partition(self.tail_db, spare)[spare]))
+        kept = np.flatnonzero(self.tail_db >= floor_db)
+        trimmed = replace(
+            self,
+            floor_db=floor_db,
+            tail_db=self.tail_db[kept],
+            tail_weights=self.tail_weights[kept],
         )
+        # Samples that tie at the floor must not pile up.
+        return trimmed.in_order() if len(kept) > 2 * self._capacity else trimmed
+
+
+def _lexical_order(levels: FloatArray, weights: FloatArray) -> NDArray[np.intp]:
+    """Do what ``np.lexsort`` does, by NumPy's far quicker unstable sorts."""
+    by_weight = np.argsort(weights)
+    levels = levels[by_weight]
+    by_level = np.argsort(levels)
+    ascending = levels[by_level]
+    ranks = np.cumsum(np.append(False, ascending[1:] > ascending[:-1]), dtype=np.int64)
+    order: NDArray[np.intp] = by_weight[np.sort(ranks << 32 | by_level) & 0xFFFFFFFF]
+    return order
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from kushare._checks import FloatArray, warn
 from kushare._columns import Columns, column_key
-from kushare._runtime import require_memory, thread_count
+from kushare._memory import require_memory
+from kushare._runtime import thread_count
 from kushare.errors import InputError
 from kushare.io._delimited import DelimitedRows
 from kushare.io._options import option

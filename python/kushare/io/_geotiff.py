@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from kushare._files import PathLike
-from kushare._runtime import require_extra, require_memory
+from kushare._memory import require_memory
+from kushare._runtime import require_extra
 from kushare.errors import InputError
 from kushare.io._source import open_source
 

@@ -8,7 +8,7 @@ from typing import NoReturn
 import numpy as np
 
 from kushare._checks import FloatArray, warn
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare.errors import InputError
 from kushare.io import _shapes as shapes
 from kushare.io._fields import Field, Fields

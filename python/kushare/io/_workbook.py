@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 import python_calamine
 
-from kushare._runtime import require_memory
+from kushare._memory import require_memory
 from kushare.errors import InputError
 from kushare.io._cells import is_comment, is_value
 from kushare.io._layout import HEAD_ROWS, Row, find_layout
