@@ -74,26 +74,30 @@ def test_kernels_work_after_fork():
 ENDLESS = np.broadcast_to(np.float64(-20), (1 << 20, 1 << 20))
 
 
-def endless_simulation():
-    ngso.simulate(
-        ngso.Constellation.preset("starlink-gen1"), RECEIVER, MASK, duration_s=3e9, threads=2
-    )
+MINUTES_OF_SAMPLES = ENDLESS[: 1 << 15]
 
 
 @pytest.mark.parametrize(
-    "endless",
+    "work",
     [
-        lambda: f1494.assess(ENDLESS, threads=1),
-        lambda: f1494.assess(ENDLESS, threads=3),
-        lambda: f1494.assess(ENDLESS, weights=2.0, threads=2),
-        endless_simulation,
+        lambda: f1494.assess(MINUTES_OF_SAMPLES, threads=1),
+        lambda: f1494.assess(MINUTES_OF_SAMPLES, threads=3),
+        lambda: f1494.assess(MINUTES_OF_SAMPLES[:4096], weights=2.0, threads=2),
+        lambda: ngso.simulate(
+            ngso.Constellation.preset("starlink-gen1"), RECEIVER, MASK, duration_s=3e7, threads=2
+        ),
     ],
 )
-def test_ctrl_c_stops_hours_of_work(endless):
-    # The timer is a Python thread, so it can only fire if the kernel has released the GIL.
+def test_ctrl_c_stops_long_work(work):
+    # The timer is a Python thread, so it can only fire if the kernel has released the GIL. A job in
+    # the background starts with SIGINT ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
-    with pytest.raises(KeyboardInterrupt):
-        endless()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            work()
+    finally:
+        signal.signal(signal.SIGINT, previous)
     assert f1494.assess([-10.0]).fdp_percent == pytest.approx(10)
 
 

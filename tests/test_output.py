@@ -41,7 +41,7 @@ def test_a_write_follows_a_link_and_keeps_the_mode(tmp_path):
 
 def test_text_stays_text_in_csv():
     stream = io.StringIO()
-    write_csv(stream, ["=name"], [["=1+1"], [" @x"], ["-2"], [-2.5], ["a\r=b"], ["plain"]])
+    write_csv(stream, {"=name": ["=1+1", " @x", "-2", -2.5, "a\r=b", "plain"]})
     cells = [row[0] for row in csv.reader(io.StringIO(stream.getvalue(), newline=""))]
     assert cells == ["'=name", "'=1+1", "' @x", "'-2", "-2.5", "a\n=b", "plain"]
 

@@ -22,20 +22,21 @@ class Counter {
     Summary summary();
 
   private:
-    // Sums too large for one word.
+    // Sums too large for one word. The shortfall is high · 2^32 + low, with low under 2^32.
     struct Total {
-        std::uint64_t count = 0, shortfall = 0;
+        std::uint64_t count = 0, high = 0, low = 0;
 
-        void add(std::uint64_t word) {
-            count += word >> count_shift;
-            shortfall += word & shortfall_mask;
-        }
+        void add(std::uint64_t word) { add({word >> count_shift, 0, word & shortfall_mask}); }
         void add(const Total& other) {
             count += other.count;
-            shortfall += other.shortfall;
+            low += other.low;
+            high += other.high + (low >> 32);
+            low &= 0xFFFFFFFF;
         }
         [[nodiscard]] Sums sums() const {
-            return {static_cast<double>(count), shortfall_of(count, shortfall)};
+            const auto weight = static_cast<double>(count);
+            const double biased = static_cast<double>(high) * 0x1p32 + static_cast<double>(low);
+            return {weight, shortfall_of(weight, biased)};
         }
     };
     struct Cut {

@@ -101,7 +101,8 @@ class Weigher {
     bool add_block(const Block& block, const double* levels, const double* weights,
                    std::size_t count) {
         const auto sample = [&](std::size_t i) {
-            return Sums{weights[i], weights[i] * shortfall_of(1, block.words[i] & shortfall_mask)};
+            const auto biased = static_cast<std::int64_t>(block.words[i] & shortfall_mask);
+            return Sums{weights[i], weights[i] * shortfall_of(1, static_cast<double>(biased))};
         };
         Extent extent{HUGE_VAL, -HUGE_VAL, block.extent.first_bin, block.extent.last_bin};
         Sums* const bins = sums_.bins.data();

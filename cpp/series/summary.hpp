@@ -44,9 +44,9 @@ struct Summary {
 // The bin of a level; one above highest_db gets the last bin.
 std::size_t bin_of(double level_db);
 
-inline double shortfall_of(std::uint64_t count, std::uint64_t biased_sum) {
-    const auto bias = static_cast<std::int64_t>(count) * static_cast<std::int64_t>(shortfall_bias);
-    return static_cast<double>(static_cast<std::int64_t>(biased_sum) - bias) / shortfall_scale;
+// Turns the low bits of `count` words, summed, back into shares of the bin's top power.
+inline double shortfall_of(double count, double biased_sum) {
+    return (biased_sum - count * shortfall_bias) / shortfall_scale;
 }
 
 }  // namespace kushare::series

@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -23,7 +23,7 @@ def as_path(name: str, value: Any) -> Path:
 
 def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path | None] = ()) -> None:
     """Refuse, before any long work, an output that cannot be written or would destroy a file."""
-    taken = {os.path.realpath(path): "the input" for path in inputs if path is not None}
+    taken = {os.path.realpath(path): "the input" for path in filter(None, inputs)}
     for path in filter(None, outputs):
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
@@ -64,13 +64,14 @@ def write_text(path: PathLike, text: str) -> None:
         stream.write(text.encode(errors="replace"))
 
 
-def write_csv(stream: IO[str], header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+def write_csv(stream: IO[str], columns: Mapping[str, Any]) -> None:
     """Write CSV in which no text can be run as a spreadsheet formula; None and NaN are empty."""
     import csv
 
+    cells = (values if isinstance(values, list) else values.tolist() for values in columns.values())
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(map(_inert, header))
-    writer.writerows(map(_inert, row) for row in rows)
+    writer.writerow(map(_inert, columns))
+    writer.writerows(map(_inert, row) for row in zip(*cells, strict=True))
 
 
 def _inert(cell: Any) -> Any:

@@ -48,7 +48,7 @@ def test_the_example(cli, tmp_path):
     files = EXAMPLES / "stations.csv", EXAMPLES / "corsica.geojson"
     assignment = ("--region", 1, "--frequency-ghz", 12.015, "--orbital-longitude-deg", -7)
     result = cli(
-        "coordinate", *files, *assignment, "--check", "--json", "--csv", tmp_path / "out.csv"
+        "coordinate", *files, *assignment, "--check", "--json", "--output", tmp_path / "out.csv"
     )
     assert "Elba,True,under_d_min,,," in (tmp_path / "out.csv").read_text()
     assert result.code == 1
@@ -57,7 +57,7 @@ def test_the_example(cli, tmp_path):
 
 
 def test_outputs(run):
-    result = run("--zones", "A2", "--check", "--csv", "out.csv", "--explain", "=1+1")
+    result = run("--zones", "A2", "--check", "--output", "out.csv", "--explain", "=1+1")
     assert result.code == 0
     assert "176.99" in result.out
     (row,) = csv.DictReader(Path("out.csv").read_text().splitlines())
@@ -127,7 +127,7 @@ def test_own_antenna(run):
         (("--zone-codes", "1=sea"), "need a file"),
         (("--zones", "area.geojson", "--zone-codes", "sea"), "write it as"),
         (("--antenna", "horn"), "NAME=FILE"),
-        (("--csv", "stations.csv"), "already an input"),
+        (("--output", "stations.csv"), "would overwrite the input"),
         (("--contour-station", "a"), "needs --contour"),
         (("--zones", "A2", "--explain", "b"), "no stations are named"),
         (("--test-points",), "is GeoJSON"),

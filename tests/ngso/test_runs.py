@@ -223,7 +223,7 @@ def test_a_decayed_set_is_named_however_long_ago_it_fell(tmp_path, receiver, mas
         ({"duration_s": 0}, "duration_s is 0"),
         ({"duration_s": np.nan}, "duration_s is NaN"),
         ({"step_s": -1}, "step_s is -1"),
-        ({"duration_s": 1e9, "step_s": 1e-3}, "at most 6e"),
+        ({"duration_s": 1e9, "step_s": 1e-3}, "at most 1e"),
         ({"duration_s": 3e9, "step_s": 0.1, "keep_series": True}, "GiB of memory"),
         ({"start": "2026-01-01"}, "element sets only"),
         ({"executor": 4}, "executor must be"),

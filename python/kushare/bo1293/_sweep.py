@@ -10,6 +10,14 @@ from kushare._results import Result
 from kushare.bo1293._carrier import Carrier
 
 
+def reach_mhz(wanted: Carrier, interferer: Carrier) -> float:
+    """Return the offset at which the last side lobe stops overlapping the wanted carrier."""
+    bands = sum(one.symbol_rate_mbaud * (1 + one.roll_off) for one in (wanted, interferer))
+    levels = (0.0, interferer.sidelobe1_db, interferer.sidelobe2_db)
+    last_lobe = max(lobe for lobe, level in enumerate(levels) if level > -np.inf)
+    return float(bands / 2 + last_lobe * interferer.symbol_rate_mbaud)
+
+
 @dataclass(frozen=True, eq=False)
 class MaskSweep(Result):
     """I(Δf) of one pair of carriers, at one offset or along a sweep."""

@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption
 from kushare.cli._output import (
     CheckFlag,
     JsonFlag,
     ThreadsOption,
     exit_on_failure,
+    option,
     progress_bar,
     show,
 )
@@ -20,18 +22,15 @@ if TYPE_CHECKING:
     from kushare.f1494 import Link
 
 
-def _option(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar)
-
-
 def assess(
+    context: typer.Context,
     files: Annotated[
         list[Path],
         typer.Argument(metavar="FILE...", help="Tables, .npy or .kdist; - is standard input."),
     ],
     combine: Annotated[
         str | None,
-        _option(
+        option(
             "For several files or columns: join (parts of one record), sum (powers add row by "
             "row) or independent.",
             "HOW",
@@ -39,72 +38,72 @@ def assess(
     ] = None,
     link: Annotated[
         str | None,
-        _option("Example link: international-37, international-47 or national-37.", "NAME"),
+        option("Example link: international-37, international-47 or national-37.", "NAME"),
     ] = None,
-    fade_margin_db: Annotated[float | None, _option("The link's fade margin.", "DB")] = None,
-    q_t: Annotated[float | None, _option("Its fading, as P.530's shape factor.", "Q")] = None,
+    fade_margin_db: Annotated[float | None, option("The link's fade margin.", "DB")] = None,
+    q_t: Annotated[float | None, option("Its fading, as P.530's shape factor.", "Q")] = None,
     p0_percent: Annotated[
-        float | None, _option("Or as the multipath occurrence factor.", "PERCENT")
+        float | None, option("Or as the multipath occurrence factor.", "PERCENT")
     ] = None,
     epo_ses_percent: Annotated[
-        float | None, _option("Its objective for severely errored seconds.", "PERCENT")
+        float | None, option("Its objective for severely errored seconds.", "PERCENT")
     ] = None,
     epo_es_percent: Annotated[
-        float | None, _option("Its objective for errored seconds.", "PERCENT")
+        float | None, option("Its objective for errored seconds.", "PERCENT")
     ] = None,
-    atpc_range_db: Annotated[float | None, _option("Its ATPC range; 0 for none.", "DB")] = None,
+    atpc_range_db: Annotated[float | None, option("Its ATPC range; 0 for none.", "DB")] = None,
     atpc_threshold_db: Annotated[
-        float | None, _option("Margin left when ATPC starts to act; 10 by default.", "DB")
+        float | None, option("Margin left when ATPC starts to act; 10 by default.", "DB")
     ] = None,
-    measure: Annotated[
-        str, _option("Long-term measure that decides: fdp or d_lt.", "NAME")
-    ] = "fdp",
+    measure: Annotated[str, option("Long-term measure that decides: fdp or d_lt.", "NAME")] = "fdp",
     short_term: Annotated[
-        str, _option("strict (never above 20 dB) or soft (0.0001 % of the time).", "FORM")
+        str, option("strict (never above 20 dB) or soft (0.0001 % of the time).", "FORM")
     ] = "strict",
     atpc_weighting: Annotated[
-        str, _option("Weight of strong interference under ATPC: printed or range.", "NAME")
+        str, option("Weight of strong interference under ATPC: printed or range.", "NAME")
     ] = "printed",
-    frequency_ghz: Annotated[float | None, _option("Checked against the band.", "GHZ")] = None,
+    frequency_ghz: Annotated[float | None, option("Checked against the band.", "GHZ")] = None,
     column: Annotated[
-        list[str] | None, _option("Column of levels, by name or from 1; repeatable.", "NAME")
+        list[str] | None, option("Column of levels, by name or from 1; repeatable.", "NAME")
     ] = None,
     unit: Annotated[
-        str | None, _option("Unit of the levels: db, linear, dbm, dbw, w or mw.", "NAME")
+        str | None, option("Unit of the levels: db, linear, dbm, dbw, w or mw.", "NAME")
     ] = None,
     noise_dbm: Annotated[
-        float | None, _option("Receiver noise, for files of interference power.", "DBM")
+        float | None, option("Receiver noise, for files of interference power.", "DBM")
     ] = None,
     kind: Annotated[
-        str | None, _option("What the rows are: samples, cdf, exceedance or histogram.", "NAME")
+        str | None, option("What the rows are: samples, cdf, exceedance or histogram.", "NAME")
     ] = None,
     percent: Annotated[
         bool | None, typer.Option("--percent/--fraction", help="Scale of a curve's probabilities.")
     ] = None,
     time_column: Annotated[
-        str | None, _option("Column of times; 0 weighs all rows alike.", "NAME")
+        str | None, option("Column of times; 0 weighs all rows alike.", "NAME")
     ] = None,
     weight_column: Annotated[
-        str | None, _option("Column of durations, counts or probabilities.", "NAME")
+        str | None, option("Column of durations, counts or probabilities.", "NAME")
     ] = None,
-    date_order: Annotated[str | None, _option("dmy, mdy or ymd.", "ORDER")] = None,
+    date_order: Annotated[str | None, option("dmy, mdy or ymd.", "ORDER")] = None,
     max_step_s: Annotated[
-        float | None, _option("No sample lasts longer, which leaves gaps out.", "SECONDS")
+        float | None, option("No sample lasts longer, which leaves gaps out.", "SECONDS")
     ] = None,
     skip_bad_rows: Annotated[
         bool, typer.Option("--skip-bad-rows", help="Count and skip rows that cannot be read.")
     ] = False,
-    header_line: Annotated[int | None, _option("Line of the names; 0 for none.", "LINE")] = None,
+    header_line: Annotated[int | None, option("Line of the names; 0 for none.", "LINE")] = None,
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
     separator: SeparatorOption = None,
     decimal: DecimalOption = None,
     save: Annotated[
-        Path | None, _option("Save the distribution, to assess again or to combine.", "FILE.kdist")
+        Path | None, option("Save the distribution, to assess again or to combine.", "FILE.kdist")
     ] = None,
     threads: ThreadsOption = None,
     check: CheckFlag = False,
     as_json: JsonFlag = False,
+    plot: PlotOption = None,
+    report: ReportOption = None,
 ) -> None:
     """Judge interference into a fixed link (F.1494).
 
@@ -135,8 +134,13 @@ def assess(
     check_options(**criteria)
     if frequency_ghz is not None:
         FREQUENCY.scalar("frequency_ghz", frequency_ghz)
-    if save is not None:
-        _check_save(save, files)
+    # Adding a run to a saved distribution, in place, loses nothing.
+    in_place = (
+        save is not None and save.suffix == ".kdist" and save.resolve() in map(Path.resolve, files)
+    )
+    deliverables = Deliverables(
+        context, plot, report, inputs=files, outputs=[] if in_place else [save]
+    )
 
     with progress_bar("Reading") as progress:
         distribution = io.read_interference(
@@ -164,6 +168,7 @@ def assess(
     result = f1494.assess(distribution, **criteria, frequency_ghz=frequency_ghz, threads=threads)
     if save is not None:
         distribution.save(save)
+    deliverables.write(result)
     show(result, as_json=as_json)
     exit_on_failure(check=check, passed=result.compliant)
 
@@ -178,12 +183,3 @@ def _link(preset: str | None, **fields: float | None) -> "Link | None":
     if given and "fade_margin_db" not in given:
         raise InputError("a link needs --fade-margin-db, or --link to start from an example")
     return Link(**given) if given else None
-
-
-def _check_save(save: Path, files: list[Path]) -> None:
-    if save.is_dir() or not save.parent.is_dir():
-        raise InputError(f"cannot write {save}: it must be a file in a folder that exists")
-    # Adding a run to a saved distribution, in place, loses nothing.
-    is_input = save.exists() and any(file.exists() and save.samefile(file) for file in files)
-    if is_input and save.suffix != ".kdist":
-        raise InputError(f"--save would overwrite the input {save}; name a .kdist file")

@@ -1,15 +1,14 @@
 """``kushare coordinate``: which stations need coordination with a service area."""
 
 from dataclasses import replace
-from io import StringIO
 from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from kushare._files import write_csv, write_text
-from kushare.cli._output import CheckFlag, JsonFlag, exit_on_failure, progress_bar, show
+from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption, write_table
+from kushare.cli._output import CheckFlag, JsonFlag, exit_on_failure, option, progress_bar, show
 from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption, SheetOption
 from kushare.errors import InputError
 
@@ -18,11 +17,8 @@ if TYPE_CHECKING:
     from kushare.ap30 import Coordination
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def coordinate(
+    context: typer.Context,
     stations: Annotated[
         Path,
         typer.Argument(
@@ -32,60 +28,62 @@ def coordinate(
     area: Annotated[
         Path, typer.Argument(metavar="AREA", help="GeoJSON polygons, or a table of edge points.")
     ],
-    region: Annotated[int, _option("1|2|3", "ITU Region of the service area.")],
-    frequency_ghz: Annotated[float, _option("GHZ", "Carrier of the assignment.")],
+    region: Annotated[int, option("ITU Region of the service area.", "1|2|3")],
+    frequency_ghz: Annotated[float, option("Carrier of the assignment.", "GHZ")],
     orbital_longitude_deg: Annotated[
-        float | None, _option("DEG", "Broadcasting satellite's longitude; east is positive.")
+        float | None, option("Broadcasting satellite's longitude; east is positive.", "DEG")
     ] = None,
     elevation_deg: Annotated[
-        float | None, _option("DEG", "One elevation of the satellite for the whole edge.")
+        float | None, option("One elevation of the satellite for the whole edge.", "DEG")
     ] = None,
-    modulation: Annotated[str, _option("digital|analog", "Of the assignment.")] = "digital",
-    polarization: Annotated[str, _option("circular|linear", "Of the assignment.")] = "circular",
+    modulation: Annotated[str, option("Of the assignment.", "digital|analog")] = "digital",
+    polarization: Annotated[str, option("Of the assignment.", "circular|linear")] = "circular",
     bandwidth_mhz: Annotated[
-        float | None, _option("MHZ", "Of the assignment; by default 27, or 24 in Region 2.")
+        float | None, option("Of the assignment; by default 27, or 24 in Region 2.", "MHZ")
     ] = None,
     dish_diameter_m: Annotated[
-        float | None, _option("M", "Receiving dish; by default 0.6, or 0.45 in Region 2.")
+        float | None, option("Receiving dish; by default 0.6, or 0.45 in Region 2.", "M")
     ] = None,
     dish_gain_dbi: Annotated[
-        float | None, _option("DBI", "Receiving dish; by default 35.5, or 33.5 in Region 2.")
+        float | None, option("Receiving dish; by default 35.5, or 33.5 in Region 2.", "DBI")
     ] = None,
     zones: Annotated[
         str | None,
-        _option("MAP", "GeoJSON or GeoTIFF; or for every path, A2 or A2:60,A1:40,B (in km)."),
+        option("GeoJSON or GeoTIFF; or for every path, A2 or A2:60,A1:40,B (in km).", "MAP"),
     ] = None,
     zone_codes: Annotated[
-        str | None, _option("CODES", "Values of a raster; by default 0=none,1=sea,3=A1,4=A2.")
+        str | None, option("Values of a raster; by default 0=none,1=sea,3=A1,4=A2.", "CODES")
     ] = None,
     zones_elsewhere: Annotated[
-        str | None, _option("ZONE", "Where the map has no data: a zone, sea or coastline.")
+        str | None, option("Where the map has no data: a zone, sea or coastline.", "ZONE")
     ] = None,
     antenna: Annotated[
         list[str] | None,
-        _option("NAME=FILE", "Pattern as a table of off_axis_deg and gain_dbi; may be repeated."),
+        option("Pattern as a table of off_axis_deg and gain_dbi; may be repeated.", "NAME=FILE"),
     ] = None,
     test_points: Annotated[
         bool, typer.Option("--test-points", help="Examine the points of AREA without joining them.")
     ] = False,
-    spacing_km: Annotated[float, _option("KM", "Between samples of the edge.")] = 1.0,
-    coast_distance_km: Annotated[float | None, _option("KM", "One dc for every path.")] = None,
+    spacing_km: Annotated[float, option("Between samples of the edge.", "KM")] = 1.0,
+    coast_distance_km: Annotated[float | None, option("One dc for every path.", "KM")] = None,
     explain: Annotated[
-        str | None, _option("NAME", "Also print every term for this station.")
+        str | None, option("Also print every term for this station.", "NAME")
     ] = None,
-    csv: Annotated[Path | None, _option("FILE", "Write one row a station as CSV.")] = None,
+    output: Annotated[Path | None, option("Write a row a station, as CSV.", "FILE")] = None,
     contour: Annotated[
-        Path | None, _option("FILE", "Write the coordination contour as GeoJSON.")
+        Path | None, option("Write the coordination contour as GeoJSON.", "FILE")
     ] = None,
     contour_station: Annotated[
-        str | None, _option("NAME", "The station whose type, at any azimuth, the contour is for.")
+        str | None, option("The station whose type, at any azimuth, the contour is for.", "NAME")
     ] = None,
-    contour_resolution_km: Annotated[float, _option("KM", "Step of the contour's grid.")] = 20.0,
+    contour_resolution_km: Annotated[float, option("Step of the contour's grid.", "KM")] = 20.0,
     sheet: SheetOption = None,
     encoding: EncodingOption = None,
     separator: SeparatorOption = None,
     decimal: DecimalOption = None,
     as_json: JsonFlag = False,
+    plot: PlotOption = None,
+    report: ReportOption = None,
     check: CheckFlag = False,
 ) -> None:
     """Tell which stations need coordination with a service area (Appendix 30, Annex 3).
@@ -95,7 +93,10 @@ def coordinate(
     """
     from kushare import ap30, io
 
-    _refuse_overwriting([stations, area, Path(zones or "")], [csv, contour])
+    patterns = [Path(text.partition("=")[2]) for text in antenna or []]
+    optional_inputs = [path for path in (Path(zones or ""), *patterns) if path.is_file()]
+    inputs = [stations, area, *optional_inputs]
+    files = Deliverables(context, plot, report, inputs=inputs, outputs=[contour], tables=[output])
     if contour_station is not None and contour is None:
         raise InputError("--contour-station needs --contour FILE")
     assignment = ap30.Assignment(
@@ -126,10 +127,13 @@ def coordinate(
             progress=progress,
         )
     explained = None if explain is None else result[explain]
+    outline = None
     if contour is not None:
-        _contour(result, contour_station, contour_resolution_km).save(contour)
-    if csv is not None:
-        _write_rows(csv, result.to_columns())
+        outline = _contour(result, contour_station, contour_resolution_km)
+        outline.save(contour)
+    if output is not None:
+        write_table(output, _finite(result.to_columns()))
+    files.write(result, outline)
     show(result, as_json=as_json)
     if explained is not None and not as_json:  # the JSON holds every station's terms anyway
         print()
@@ -137,20 +141,11 @@ def coordinate(
     exit_on_failure(check=check, passed=not result.coordination_required)
 
 
-def _write_rows(path: Path, columns: dict[str, list[Any]]) -> None:
+def _finite(columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
     # A spreadsheet would take -inf for a formula; the reason tells why the cell is empty.
-    cells = ([None if c in (-inf, inf) else c for c in column] for column in columns.values())
-    text = StringIO()
-    write_csv(text, list(columns), zip(*cells, strict=True))
-    write_text(path, text.getvalue())
-
-
-def _refuse_overwriting(inputs: list[Path], outputs: list[Path | None]) -> None:
-    taken = [path.resolve() for path in inputs]
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is already an input or an output; choose another name")
-        taken.append(path.resolve())
+    return {
+        name: [None if c in (-inf, inf) else c for c in cells] for name, cells in columns.items()
+    }
 
 
 def _zone_map(zones: str | None, codes: str | None, elsewhere: str | None) -> Any:

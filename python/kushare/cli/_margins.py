@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from functools import partial
-from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from kushare._checks import choice
-from kushare._files import write_csv, write_text
-from kushare.cli._output import CheckFlag, JsonFlag, ThreadsOption, exit_on_failure, show
+from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption, write_table
+from kushare.cli._output import CheckFlag, JsonFlag, ThreadsOption, exit_on_failure, option, show
 from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption
 from kushare.errors import InputError
 
@@ -19,55 +18,54 @@ if TYPE_CHECKING:
     from kushare.bo1293 import TabulatedMask
 
 
-def _option(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar)
-
-
 def margins(
+    context: typer.Context,
     assignments: Annotated[
         Path, typer.Argument(help="Table of assignments, or a workbook that holds both tables.")
     ],
     entries: Annotated[Path | None, typer.Argument(help="Table of single-entry C/I.")] = None,
     method: Annotated[
-        str, _option("D(fo) between digital carriers: mask or overlap.", "NAME")
+        str, option("D(fo) between digital carriers: mask or overlap.", "NAME")
     ] = "mask",
-    k_db: Annotated[float, _option("Weighting K of the overlap method.", "DB")] = 0.0,
+    k_db: Annotated[float, option("Weighting K of the overlap method.", "DB")] = 0.0,
     mask: Annotated[
         list[str] | None,
-        _option("Your own mask, such as analog_into_digital=fm.csv; repeatable.", "NAME=FILE"),
+        option("Your own mask, such as analog_into_digital=fm.csv; repeatable.", "NAME=FILE"),
     ] = None,
     symmetric_masks: Annotated[
         bool, typer.Option("--symmetric-masks", help="Mirror the masks that start at offset 0.")
     ] = False,
     mask_outside: Annotated[
-        str, _option("For offsets beyond a mask's table: refuse, hold or ignore.", "RULE")
+        str, option("For offsets beyond a mask's table: refuse, hold or ignore.", "RULE")
     ] = "refuse",
     drop_outside_range: Annotated[
         bool, typer.Option("--drop-outside-range", help="Drop entries beyond NOTE 2's range.")
     ] = False,
-    worst: Annotated[int, _option("Interferers to list for each link.", "COUNT")] = 3,
+    worst: Annotated[int, option("Interferers to list for each link.", "COUNT")] = 3,
     before: Annotated[
-        Path | None, _option("Compare with this earlier plan's assignments, or workbook.", "FILE")
+        Path | None, option("Compare with this earlier plan's assignments, or workbook.", "FILE")
     ] = None,
-    before_entries: Annotated[Path | None, _option("The earlier plan's entries.", "FILE")] = None,
+    before_entries: Annotated[Path | None, option("The earlier plan's entries.", "FILE")] = None,
     tolerance_db: Annotated[
-        float | None, _option("Fall of a margin that a comparison allows.", "DB")
+        float | None, option("Fall of a margin that a comparison allows.", "DB")
     ] = None,
     below_zero_only: Annotated[
         bool, typer.Option("--below-zero-only", help="Count only the part of a fall under 0 dB.")
     ] = False,
-    output: Annotated[Path | None, _option("Write a row an assignment, as CSV.", "FILE")] = None,
+    output: Annotated[Path | None, option("Write a row an assignment, as CSV.", "FILE")] = None,
     entries_output: Annotated[
-        Path | None, _option("Write each entry's D(fo), method and share, as CSV.", "FILE")
+        Path | None, option("Write each entry's D(fo), method and share, as CSV.", "FILE")
     ] = None,
-    assignments_sheet: Annotated[str | None, _option("Sheet of the assignments.", "NAME")] = None,
-    entries_sheet: Annotated[str | None, _option("Sheet of the entries.", "NAME")] = None,
+    assignments_sheet: Annotated[str | None, option("Sheet of the assignments.", "NAME")] = None,
+    entries_sheet: Annotated[str | None, option("Sheet of the entries.", "NAME")] = None,
     encoding: EncodingOption = None,
     separator: SeparatorOption = None,
     decimal: DecimalOption = None,
     threads: ThreadsOption = None,
     check: CheckFlag = False,
     as_json: JsonFlag = False,
+    plot: PlotOption = None,
+    report: ReportOption = None,
 ) -> None:
     """Protection margins of a broadcasting-satellite plan (BO.1293-1).
 
@@ -84,7 +82,7 @@ def margins(
     choice("--mask-outside", mask_outside, ("refuse", "hold", "ignore"))
     mask_files = _mask_files(mask or [])
     inputs = [assignments, entries, before, before_entries, *mask_files.values()]
-    _check_outputs([output, entries_output], inputs)
+    files = Deliverables(context, plot, report, inputs=inputs, tables=[output, entries_output])
 
     read = partial(io.read_table, encoding=encoding, separator=separator, decimal=decimal)
     assess: Callable[..., bo1293.PlanAssessment] = partial(
@@ -108,9 +106,10 @@ def margins(
             earlier, plan, tolerance_db=tolerance_db, below_zero_only=below_zero_only
         )
     if output is not None:
-        _write(output, result.to_columns())
+        write_table(output, result.to_columns())
     if entries_output is not None:
-        _write(entries_output, plan.entries().to_columns())
+        write_table(entries_output, plan.entries().to_columns())
+    files.write(result)
     show(result, as_json=as_json)
     exit_on_failure(check=check, passed=result.compliant)
 
@@ -138,10 +137,10 @@ def _read_plan(
 
 def _mask_files(options: list[str]) -> dict[str, Path]:
     files: dict[str, Path] = {}
-    for option in options:
-        name, _, path = option.partition("=")
+    for text in options:
+        name, _, path = text.partition("=")
         if not name or not path or name in files:
-            raise InputError(f"--mask is {option!r}; it must be NAME=FILE, and each name new")
+            raise InputError(f"--mask is {text!r}; it must be NAME=FILE, and each name new")
         files[name] = Path(path)
     return files
 
@@ -152,20 +151,3 @@ def _read_mask(table: "Columns", mirror: bool, outside: Any) -> "TabulatedMask":
 
     symmetric = mirror and bool((table._numbers("offset_mhz", OFFSET) >= 0).all())
     return TabulatedMask.from_table(table, symmetric=symmetric, outside=outside)
-
-
-def _check_outputs(outputs: list[Path | None], inputs: list[Path | None]) -> None:
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(f"writing {path} would overwrite another file of this command")
-        if path.suffix.lower() in (".xlsx", ".xls", ".json", ".parquet"):
-            raise InputError(f"{path} would hold CSV; give it the suffix .csv")
-        taken.add(path.resolve())
-
-
-def _write(path: Path, columns: dict[str, Any]) -> None:
-    text = StringIO()
-    cells = (values if isinstance(values, list) else values.tolist() for values in columns.values())
-    write_csv(text, list(columns), zip(*cells, strict=True))
-    write_text(path, text.getvalue())

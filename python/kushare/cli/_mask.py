@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from kushare._files import write_csv
-from kushare.cli._output import JsonFlag, ThreadsOption, show
+from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption
+from kushare.cli._output import JsonFlag, ThreadsOption, option, show
 from kushare.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,37 +18,36 @@ if TYPE_CHECKING:
 _MOST_OFFSETS = 10_000_000
 
 
-def _number(text: str, metavar: str) -> Any:
-    return typer.Option(help=text, metavar=metavar)
-
-
 def mask(
+    context: typer.Context,
     offset_mhz: Annotated[
-        list[float] | None, _number("Interferer's frequency less the wanted; repeatable.", "MHZ")
+        list[float] | None, option("Interferer's frequency less the wanted; repeatable.", "MHZ")
     ] = None,
     sweep_mhz: Annotated[
-        tuple[float, float, float] | None, _number("A sweep of offsets.", "START STOP STEP")
+        tuple[float, float, float] | None, option("A sweep of offsets.", "START STOP STEP")
     ] = None,
-    symbol_rate_mbaud: Annotated[float, _number("Of both carriers.", "MBAUD")] = 29.0,
-    roll_off: Annotated[float, _number("Of both carriers, from 0 to 1.", "ALPHA")] = 0.35,
+    symbol_rate_mbaud: Annotated[float, option("Of both carriers.", "MBAUD")] = 29.0,
+    roll_off: Annotated[float, option("Of both carriers, from 0 to 1.", "ALPHA")] = 0.35,
     interferer_symbol_rate_mbaud: Annotated[
-        float | None, _number("If the interferer's differs.", "MBAUD")
+        float | None, option("If the interferer's differs.", "MBAUD")
     ] = None,
     interferer_roll_off: Annotated[
-        float | None, _number("If the interferer's differs.", "ALPHA")
+        float | None, option("If the interferer's differs.", "ALPHA")
     ] = None,
     channel: Annotated[
-        str, _number("The interferer's usual side lobes: downlink, feeder-link or linear.", "KIND")
+        str, option("The interferer's usual side lobes: downlink, feeder-link or linear.", "KIND")
     ] = "downlink",
-    sidelobe1_db: Annotated[float | None, _number("Its first side lobe, as in -17.", "DB")] = None,
-    sidelobe2_db: Annotated[float | None, _number("Its second side lobe.", "DB")] = None,
-    filter_db: Annotated[float | None, _number("The filtering of its side lobes.", "DB")] = None,
+    sidelobe1_db: Annotated[float | None, option("Its first side lobe, as in -17.", "DB")] = None,
+    sidelobe2_db: Annotated[float | None, option("Its second side lobe.", "DB")] = None,
+    filter_db: Annotated[float | None, option("The filtering of its side lobes.", "DB")] = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show the limits, components and powers.")
     ] = False,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
     threads: ThreadsOption = None,
     as_json: JsonFlag = False,
+    plot: PlotOption = None,
+    report: ReportOption = None,
 ) -> None:
     """Compute the protection mask between two carriers (BO.1293).
 
@@ -58,6 +58,7 @@ def mask(
 
     if as_csv and (as_json or explain):
         raise InputError(f"--csv cannot go with {'--json' if as_json else '--explain'}")
+    files = Deliverables(context, plot, report)
     wanted = bo1293.Carrier(symbol_rate_mbaud, roll_off)
     interferer = _interferer(
         channel,
@@ -71,11 +72,9 @@ def mask(
     offsets = _offsets(offset_mhz, sweep_mhz, wanted, interferer)
     levels = bo1293.interference_db(wanted, interferer, offsets, threads=threads)
     result = MaskSweep(offsets, levels, wanted, interferer)
+    files.write(result)
     if as_csv:
-        columns = result._columns()
-        write_csv(
-            sys.stdout, list(columns), zip(*(c.tolist() for c in columns.values()), strict=True)
-        )
+        write_csv(sys.stdout, result._columns())
     else:
         show(bo1293.explain(wanted, interferer, offsets) if explain else result, as_json=as_json)
 
@@ -109,13 +108,14 @@ def _offsets(
 ) -> "Floats":
     import numpy as np
 
+    from kushare.bo1293._sweep import reach_mhz
+
     if listed and sweep:
         raise InputError("give --offset-mhz or --sweep-mhz, not both")
     if listed:
         return listed[0] if len(listed) == 1 else np.array(listed)
     if sweep is None:
-        bands = wanted.necessary_bandwidth_mhz + interferer.necessary_bandwidth_mhz
-        reach = bands / 2 + 2 * interferer.symbol_rate_mbaud
+        reach = reach_mhz(wanted, interferer)
         decade = 10.0 ** math.floor(math.log10(reach / 20))
         step = max(size * decade for size in (1, 2, 5) if size * decade <= reach / 20 or size == 1)
         sweep = (0.0, reach + step, step)

@@ -4,12 +4,18 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from kushare._display import as_text
 from kushare._results import Result
+
+
+def option(text: str, metavar: str) -> Any:
+    """Declare an option that takes its name from its parameter."""
+    return typer.Option(help=text, metavar=metavar)
+
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as strict JSON.")]
 CheckFlag = Annotated[bool, typer.Option("--check", help="Exit with 1 if a criterion fails.")]

@@ -5,40 +5,40 @@ from typing import Annotated
 
 import typer
 
-from kushare._files import check_outputs
+from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption
 from kushare.cli._output import (
     CheckFlag,
     JsonFlag,
     ThreadsOption,
     exit_on_failure,
+    option,
     progress_bar,
     show,
 )
 from kushare.cli._table_options import EncodingOption
 
 
-def _file_option(text: str, metavar: str) -> object:
-    return typer.Option(help=text, metavar=metavar)
-
-
 def simulate(
+    context: typer.Context,
     scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml", help="What to simulate.")],
     duration_s: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Instead of the scenario's duration.")
     ] = None,
     checkpoint: Annotated[
-        Path | None, _file_option("Save progress here, and resume from it.", "FILE")
+        Path | None, option("Save progress here, and resume from it.", "FILE")
     ] = None,
     save: Annotated[
-        Path | None, _file_option("Save the distribution at the worst azimuth.", "FILE.kdist")
+        Path | None, option("Save the distribution at the worst azimuth.", "FILE.kdist")
     ] = None,
     series: Annotated[
-        Path | None, _file_option("Save I/N at every step, one column an azimuth.", "FILE.npy")
+        Path | None, option("Save I/N at every step, one column an azimuth.", "FILE.npy")
     ] = None,
     encoding: EncodingOption = None,
     threads: ThreadsOption = None,
     check: CheckFlag = False,
     as_json: JsonFlag = False,
+    plot: PlotOption = None,
+    report: ReportOption = None,
 ) -> None:
     """Simulate a constellation against a fixed link (F.1494)."""
     import numpy as np
@@ -47,8 +47,10 @@ def simulate(
     from kushare._files import replacing
     from kushare.io._scenario import read_scenario_and_files
 
-    arguments, files = read_scenario_and_files(scenario, encoding)
-    check_outputs([checkpoint, save, series], inputs=[scenario, *files])
+    arguments, sets = read_scenario_and_files(scenario, encoding)
+    files = Deliverables(
+        context, plot, report, inputs=[scenario, *sets], outputs=[checkpoint, save, series]
+    )
     if duration_s is not None:
         arguments["duration_s"] = duration_s
     with progress_bar("Simulating") as progress:
@@ -64,5 +66,6 @@ def simulate(
     if series is not None and result.series_db is not None:
         with replacing(series) as stream:
             np.save(stream, result.series_db.T)
+    files.write(result)
     show(result, as_json=as_json)
     exit_on_failure(check=check, passed=result.compliant)

@@ -25,7 +25,7 @@ from kushare.ngso._result import AzimuthTable, Simulation, convergence_of
 
 _DURATION = Spec("s", 0.0, 3.2e9, above=True)
 _STEP = Spec("s", 1e-4, 86400.0)
-_MOST_STEPS = 60_000_000_000  # the kernel's integer sums hold 6.8e10 samples
+_MOST_STEPS = 100_000_000_000  # days of computing: more is a slip in the units
 _SAMPLES_ACROSS_THE_BEAM = 16
 _WIDEST_BEAM_DEG = 30.0  # a wider one must still follow satellites as they rise and set
 _LONGEST_DEFAULT_STEP_S = 10.0

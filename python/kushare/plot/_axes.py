@@ -1,0 +1,45 @@
+"""What the plots share: their axes, colours and legend."""
+
+from typing import TYPE_CHECKING, Any
+
+from kushare._display import format_cell
+from kushare._runtime import require_extra
+from kushare.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Colours that stay apart for colour-blind readers.
+BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#c8321e", "#555555"
+SIZE_INCHES = (8.0, 4.8)
+_LONGEST_LABEL = 24
+
+
+def axes_for(ax: "Axes | None") -> "Axes":
+    """Return ``ax``, or the axes of a new figure."""
+    if ax is None:
+        pyplot = require_extra("matplotlib.pyplot", "plot")
+        ax = pyplot.subplots(figsize=SIZE_INCHES, layout="constrained")[1]
+    if not isinstance(ax, require_extra("matplotlib.axes", "plot").Axes):
+        raise InputError(f"ax must be matplotlib axes, not {type(ax).__name__}")
+    checked: Axes = ax
+    return checked
+
+
+def finish(ax: "Axes", title: str, x_label: str, y_label: str, **legend: Any) -> "Axes":
+    """Label the axes, with the legend under them, where it hides nothing."""
+    ax.set(title=title, xlabel=x_label, ylabel=y_label, axisbelow=True)
+    ax.grid(color="#dddddd", linewidth=0.6)
+    transforms = require_extra("matplotlib.transforms", "plot")
+    under = transforms.offset_copy(ax.transAxes, ax.figure, y=-34, units="points")
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+    ax.legend(**place, **{"ncols": 3, "frameon": False, "fontsize": "small", **legend})
+    return ax
+
+
+def as_label(name: str) -> str:
+    """Shorten a user's name, and keep matplotlib from reading it as mathematics."""
+    text = format_cell("", name)
+    if len(text) > _LONGEST_LABEL:
+        text = f"{text[: _LONGEST_LABEL - 9]}…{text[-8:]}"
+    return text.replace("$", r"\$")
