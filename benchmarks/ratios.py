@@ -13,6 +13,11 @@ TARGETS = {
     ("two threads, mixed carriers", "one thread"): (1.7, 1.9),
     ("two threads, Walker shells", "one thread"): (1.7, 1.9),
     ("one scalar call", "np.add"): (1 / 25, 1 / 5),
+    **{
+        (f"read {layout}, {rows}", "pyarrow"): (1 / 1.5, None)
+        for layout in ("timed CSV", "one column")
+        for rows in ("1e6", "1e7")
+    },
 }
 
 
@@ -51,8 +56,8 @@ def _verdict(ratio, target):
         return ""
     must, aim = target
     if must is not None and ratio < must:
-        return f"MISSED {must:g}"
+        return f"MISSED {must:.3g}"
     if aim is None:
-        return f"met {must:g}"
-    met = "" if must is None else f"met {must:g}, "
+        return f"met {must:.3g}"
+    met = "" if must is None else f"met {must:.3g}, "
     return f"met aim {aim:g}" if ratio >= aim else f"{met}under aim {aim:g}"

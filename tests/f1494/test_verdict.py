@@ -131,8 +131,6 @@ def test_the_result_is_frozen_picklable_and_strict_json():
     assert (fields["max_in_db"], fields["link"]["q_t"]) == ("-Infinity", 2.2)
     with pytest.raises(dataclasses.FrozenInstanceError):
         result.compliant = False
-    with pytest.raises(TypeError, match="compliant"):
-        bool(result)
 
 
 @pytest.mark.parametrize(

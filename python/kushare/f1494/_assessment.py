@@ -84,9 +84,6 @@ class Assessment(Result):
     distribution: Distribution
     notes: tuple[str, ...]
 
-    def __bool__(self) -> bool:
-        raise TypeError("an Assessment is neither true nor false; test its field compliant")
-
     def _tables(self, limit: int | None) -> list[Table]:
         tables = [self._criteria_table(), field_table("Figures", self._figures())]
         if self.link is not None:

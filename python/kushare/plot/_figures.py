@@ -58,5 +58,7 @@ def render(drawings: list[Drawing], file_format: str) -> tuple[bytes, str]:
         # A name in a script that the font lacks still stands whole in the tables.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         titles = [draw(ax=ax).get_title() for draw, ax in zip(drawings, all_axes, strict=True)]
-        figure.savefig(picture, format=file_format, dpi=_DOTS_PER_INCH, bbox_inches="tight", pad_inches=0.25)
+        figure.savefig(
+            picture, format=file_format, dpi=_DOTS_PER_INCH, bbox_inches="tight", pad_inches=0.25
+        )
     return picture.getvalue(), "; ".join(titles)
