@@ -18,20 +18,19 @@ from kushare.cli._app import app
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "public_surface.txt"
 REFERENCE = ROOT / "docs" / "api.md"
-MODULES = ["kushare"]
-MODULES += [
-    f"kushare.{m}" for m in ["bo1293", "f1494", "ap30", "ngso", "antenna", "geometry", "io", "plot", "report"]
-]
+TOPICS = "bo1293 f1494 ap30 ngso antenna geometry io plot report"
+MODULES = ["kushare", *(f"kushare.{topic}" for topic in TOPICS.split())]
 # The classes that users call. The others come from functions or from class methods.
-CALLED = "Carrier AnalogCarrier TabulatedMask Link Accumulator Assignment Emission Receiver"
-CALLED = {*CALLED.split(), "F699", "F1245", "Appendix7", "Tabulated", "Omnidirectional"}
+CALLED = {"Carrier", "AnalogCarrier", "TabulatedMask", "Link", "Accumulator", "Assignment"}
+CALLED |= {"Emission", "Receiver", "F699", "F1245", "Appendix7", "Tabulated", "Omnidirectional"}
 PROTOCOLS = ("__len__", "__iter__", "__getitem__", "__add__", "__geo_interface__")
 PLAN = "examples/plan-assignments.csv examples/plan-entries.csv"
 JSON_RUNS = {
     "mask": "mask --offset-mhz 1",
     "mask --explain": "mask --offset-mhz 1 --explain",
     "margins": f"margins {PLAN}",
-    "margins --before": f"margins {PLAN} --tolerance-db 1 --before {PLAN.replace(' ', ' --before-entries ')}",
+    "margins --before": f"margins {PLAN} --tolerance-db 1 --before examples/plan-assignments.csv "
+    "--before-entries examples/plan-entries.csv",
     "assess": "assess examples/interference.csv --link national-37",
     "coordinate": "coordinate examples/stations.csv examples/corsica.geojson --region 1 "
     "--frequency-ghz 12.015 --orbital-longitude-deg -7",
@@ -125,15 +124,17 @@ def _markdown(value):
     blocks = [summary]
     for heading, body in zip(rest[::2], rest[1::2], strict=True):
         if heading in ("Parameters", "Attributes"):
-            entries = (entry.partition("\n") for entry in re.split(r"\n(?=\S)", body.strip()))
-            rows = [
-                f"| `{names.partition(' : ')[0]}` | {' '.join(meaning.split()) or names.partition(' : ')[2]} |"
-                for names, _, meaning in entries
-            ]
+            rows = [_row(entry) for entry in re.split(r"\n(?=\S)", body.strip())]
             blocks.append("\n".join([f"| {heading[:-1]} | |", "|---|---|", *rows]))
         elif heading != "Examples":
             blocks.append(f"{heading}: {' '.join(body.split())}")
     return "\n\n".join(blocks)
+
+
+def _row(entry):
+    heading, _, meaning = entry.partition("\n")
+    names, _, kind = heading.partition(" : ")
+    return f"| `{names}` | {' '.join(meaning.split()) or kind} |"
 
 
 def _call(label, function):
@@ -145,8 +146,8 @@ def reference():
     """Return the text of docs/api.md."""
     blocks = [
         "# API reference",
-        "Made from the docstrings by `python tests/api_pages.py`; `help()` shows their examples too. "
-        "Every result also has `to_dict()`, as the [conventions](conventions.md) describe.",
+        "Made from the docstrings by `python tests/api_pages.py`; `help()` shows their examples "
+        "too. Every result also has `to_dict()`; see the [conventions](conventions.md).",
     ]
     last_module = None
     for module, name, value in public_objects():

@@ -31,7 +31,7 @@ bool one_pair(const Fields<double>& fields, Quantity quantity, const double* off
 }
 
 bool from_table(const PieceTable& table, const double* offsets, std::size_t count, double* out) {
-    TableReader reader(table);
+    const TableReader reader(table);
     return reader.looks_shuffled(offsets, count) ? reader.by_piece(offsets, count, out)
                                                  : reader.in_order(offsets, count, out);
 }

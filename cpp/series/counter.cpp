@@ -10,7 +10,7 @@ namespace {
 
 // A shortfall is under 2^28, so a word holds 2^18 samples. Words are looked at after every 2^17
 // samples and emptied if half full, which keeps any test out of the counting loop.
-constexpr std::size_t samples_between_looks = (1 << 17) - run_size;
+constexpr std::size_t samples_between_looks = (1U << 17U) - run_size;
 constexpr std::uint64_t half_full = std::uint64_t{1} << (count_shift + 17);
 
 }  // namespace
@@ -42,7 +42,7 @@ void Counter::take_strong(double level) {
 
 template <class T>
 bool Counter::add_runs(const T* levels, std::size_t count, CountRun<T> count_run) {
-    Run run;
+    Run run;  // NOLINT(misc-const-correctness): count_run fills it.
     for (std::size_t start = 0; start < count; start += run_size) {
         double floor = std::min(tail_.floor(), highest_db);
         for (const Cut& cut : cuts_) floor = std::min(floor, cut.level_db);

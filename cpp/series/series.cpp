@@ -30,7 +30,7 @@ class Tasks {
     }
 
   private:
-    static constexpr std::size_t longest_leap = 1 << 16;  // keeps task · leap from overflowing
+    static constexpr std::size_t longest_leap = 1U << 16U;  // keeps task · leap from overflowing
     std::size_t samples_, size_, count_, leap_;
 };
 
@@ -143,7 +143,7 @@ class Weigher {
 
 std::optional<Summary> summarise(const Strided& levels, const Request& request,
                                  const Execution& execution) {
-    const Tasks tasks(levels.size(), 1 << 16);
+    const Tasks tasks(levels.size(), 1U << 16U);
     PerWorker<Counter> counters(execution.workers_for(tasks.count()));
     std::atomic<bool> valid{true};
     for_each_task(tasks.count(), execution, [&](std::size_t task, std::size_t worker) {
@@ -162,7 +162,7 @@ std::optional<Summary> summarise(const Strided& levels, const Strided& weights,
                                  const Request& request, const Execution& execution) {
     // Each task is summed apart and joins the total in task order, a wave of tasks at a time. The
     // two levels of summing also hold the rounding of 1e10 samples to 1e-10.
-    const Tasks tasks(levels.size(), 1 << 19);
+    const Tasks tasks(levels.size(), 1U << 19U);
     const std::size_t wave_size = execution.workers_for(tasks.count());
     PerWorker<Weigher> weighers(wave_size);
     WeightedSums total(request);
