@@ -7,6 +7,7 @@ from pathlib import Path
 from kushare.errors import InputError
 
 _ALWAYS_FITS_BYTES = 1 << 28
+_MEMINFO = Path("/proc/meminfo")
 _CGROUP = Path("/sys/fs/cgroup")
 
 
@@ -23,6 +24,9 @@ def _memory_limit_bytes() -> float:
     limits = [2.0**47]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    with suppress(OSError, KeyError, ValueError):
+        sizes_kib = {row[0]: row[1] for row in map(str.split, _MEMINFO.read_text().splitlines())}
+        limits.append(1024 * (int(sizes_kib["MemAvailable:"]) + int(sizes_kib["SwapFree:"])))
     for name in ("memory.max", "memory/memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
             limits.append(int((_CGROUP / name).read_text()))

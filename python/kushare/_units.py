@@ -32,8 +32,8 @@ def in_seconds(value: Any) -> Any:
     """Return durations as plain seconds; anything that is not a duration passes through."""
     if hasattr(value, "total_seconds"):
         return value.total_seconds()
-    if getattr(getattr(value, "dtype", None), "kind", "") == "m" and not hasattr(value, "mask"):
-        return np.asarray(value) / np.timedelta64(1, "s")
+    if getattr(getattr(value, "dtype", None), "kind", "") == "m":
+        return np.asanyarray(value) / np.timedelta64(1, "s")
     with suppress(InputError):
         return magnitude("weights", value, "s")
     return value

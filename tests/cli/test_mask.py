@@ -1,4 +1,7 @@
 import csv
+import os
+import subprocess
+import sys
 
 import pytest
 
@@ -62,3 +65,12 @@ def test_bad_input_exits_with_2(cli, options, message):
     run = cli("mask", *options)
     assert (run.code, run.out) == (2, "")
     assert message in run.err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes")
+def test_a_closed_pipe_is_neither_a_traceback_nor_a_failed_check():
+    command = [sys.executable, "-m", "kushare", "mask", "--sweep-mhz", "0", "90", "0.001", "--csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.readline()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 141)

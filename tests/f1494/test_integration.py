@@ -1,8 +1,10 @@
 import pickle
 from functools import cache
 
+import astropy.units as u
 import dask.array
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -169,6 +171,15 @@ def test_iterators_lists_and_dask_arrays(kind):
         )
 
 
+@pytest.mark.parametrize(
+    "durations",
+    [[1, 3] * u.min, np.array([1, 3], "m8[m]"), pd.Series(pd.to_timedelta([60, 180], "s"))],
+)
+def test_weights_may_be_durations(durations):
+    result = assess([-10, -20] * u.dB, weights=durations)
+    assert (result.fdp_percent, result.distribution.total_weight) == pytest.approx((3.25, 240))
+
+
 def test_small_chunks_are_copied_and_batched():
     levels, accumulator, buffer = record("random")[:9000], Accumulator(), np.empty(3)
     for chunk in levels.reshape(-1, 3):
@@ -262,6 +273,7 @@ def test_a_bad_value_is_named_and_changes_nothing(simd, size, dtype):
             None,
             r"block \[1\]: source\[0\]",
         ),
+        (pd.DataFrame({"time_s": [0, 1], "in_db": [-20, -21]}), None, "only the column of I/N"),
         ("run.csv", None, "read_interference"),
         (Distribution.from_samples([1]), [1], "has its own"),
     ],

@@ -1,6 +1,5 @@
 """The ``kushare`` command: it parses, calls the library and prints."""
 
-import os
 import sys
 import warnings
 from typing import Any
@@ -22,10 +21,11 @@ def main(arguments: list[str] | None = None) -> None:
             from kushare.cli._app import app
 
             app(arguments, prog_name="kushare")
-    except BrokenPipeError:
-        # Python flushes standard output once more as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(_EXIT_BROKEN_PIPE)
+    except SystemExit as stop:
+        # The parser ends with 1 at a closed pipe, but 1 means a failed check here.
+        if isinstance(stop.__context__, BrokenPipeError):
+            sys.exit(_EXIT_BROKEN_PIPE)
+        raise
     except (KushareError, OSError, MemoryError) as error:
         print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
         sys.exit(_EXIT_BAD_INPUT)

@@ -86,7 +86,7 @@ def coordinate(
     report: ReportOption = None,
     check: CheckFlag = False,
 ) -> None:
-    """Tell which stations need coordination with a service area (Appendix 30, Annex 3).
+    """Tell which stations need coordination (Appendix 30, Annex 3).
 
     With --check, the exit status is 1 if any does. --sheet, --encoding, --separator and --decimal
     apply to STATIONS.

@@ -67,7 +67,7 @@ def margins(
     plot: PlotOption = None,
     report: ReportOption = None,
 ) -> None:
-    """Protection margins of a broadcasting-satellite plan (BO.1293-1).
+    """Compute the protection margins of a plan (BO.1293).
 
     Assignments have the columns id, region, frequency_up_mhz, frequency_down_mhz, pr_overall_db
     and x_db (or pr_up_db and pr_down_db), and may describe their carriers. Entries have wanted,

@@ -156,6 +156,8 @@ class Samples:
     @classmethod
     def of(cls, in_db: Numbers, weights: Numbers | None, name: str = "in_db") -> Self:
         """Convert units and types, and check the shapes."""
+        if hasattr(type(in_db), "columns") and len(in_db.columns) > 1:
+            raise InputError(f"{name} is a table of several columns; give only the column of I/N")
         levels = as_floats(name, in_db, LEVEL.unit)
         if weights is None:
             return cls(levels, None, name)
