@@ -18,6 +18,8 @@ include(cmake/kernels.cmake)
 file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 # No link-time optimisation: it could move code from one instruction set into another.
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+# pybind11 takes longer to compile than the bindings do, so they share one pass over it.
+set_target_properties(_core PROPERTIES UNITY_BUILD ON)
 target_compile_definitions(_core PRIVATE
   KUSHARE_VERSION="${SKBUILD_PROJECT_VERSION_FULL}"
   KUSHARE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")

@@ -49,7 +49,7 @@ def contender_on_each_target(request):
 
 
 @pytest.fixture
-def measure(benchmark):
+def measure(benchmark, size):
     """Time ``function()``, which handles ``items`` points, rows or samples; return its result.
 
     One call a test. ``memory=True`` adds an untimed call that finds the peak of extra memory.
@@ -57,6 +57,7 @@ def measure(benchmark):
 
     def run(work, contender, function, *, items, rounds=5, iterations=1, memory=False):
         benchmark.group = work
+        rounds = size(rounds, min(rounds, 3))
         result = benchmark.pedantic(
             function, rounds=rounds, iterations=iterations, warmup_rounds=int(rounds > 1)
         )

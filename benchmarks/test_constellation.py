@@ -62,7 +62,7 @@ def test_walker_baseline(measure, size):
         record.sgp4init(
             WGS72, "i", 0, DAY - 2433281.5, 0, 0, 0, 0, perigee, inclination, anomaly, motion, node
         )
-    array, steps = SatrecArray(records), size(600, 300)
+    array, steps = SatrecArray(records), size(600, 100)
     call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
     fdp = measure("Walker shells", "sgp4 and NumPy", call, items=4408 * steps, rounds=3)
     # The same shells, though not the same instants.
@@ -80,7 +80,7 @@ def test_element_sets(measure, steps, element_sets, kushare_on_each_target):
 def test_element_sets_baseline(measure, size, element_sets):
     lines = TLE.splitlines()
     array = SatrecArray(list(map(Satrec.twoline2rv, lines[1::3], lines[2::3])))
-    steps = size(4000, 2000)
+    steps = size(4000, 1000)
     call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
     fdp = measure("element sets", "sgp4 and NumPy", call, items=len(array) * steps, rounds=3)
     assert fdp == pytest.approx(ours(element_sets, steps)().assessment.fdp_percent, rel=1e-3)

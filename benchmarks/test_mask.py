@@ -35,14 +35,14 @@ def sweep(measure, work, contender, pair, offsets, **options):
 
 
 def test_sweep(measure, size, contender_on_each_target):
-    offsets = np.linspace(-92, 92, size(1_000_000, 300_000))
+    offsets = np.linspace(-92, 92, size(1_000_000, 100_000))
     sweep(measure, "mask sweep", contender_on_each_target, EXAMPLE, offsets, rounds=15)
 
 
 @pytest.mark.parametrize("contender", RIVALS)
 @pytest.mark.parametrize("kind", ["unequal carriers", "shuffled"])
 def test_other_sweeps(measure, size, contender, kind):
-    offsets = np.linspace(-92, 92, size(1_000_000, 300_000))
+    offsets = np.linspace(-92, 92, size(1_000_000, 100_000))
     if kind == "shuffled":
         np.random.default_rng(0).shuffle(offsets)
     pair = EXAMPLE if kind == "shuffled" else UNEQUAL
@@ -69,7 +69,7 @@ def test_short_sweep_without_its_table(measure):
 
 
 def test_grid(measure, size, contender_on_each_target):
-    pairs, offsets = random_pairs(size(1000, 300)), np.linspace(-92, 92, 1000)
+    pairs, offsets = random_pairs(size(1000, 100)), np.linspace(-92, 92, 1000)
     kushare = ours([field[:, None] for field in pairs], offsets)
     calls = [kushare, lambda: numba_mask_grid(*pairs, *GAINS, offsets)]
     if contender_on_each_target == "Numba":
@@ -85,7 +85,7 @@ def mixed_input(count):
 
 
 def test_mixed(measure, size, contender_on_each_target):
-    pairs, offsets = mixed_input(size(1_000_000, 300_000))
+    pairs, offsets = mixed_input(size(1_000_000, 100_000))
     calls = [ours(pairs, offsets), lambda: numba_mask_mixed(*pairs, *GAINS, offsets)]
     if contender_on_each_target == "Numba":
         calls.reverse()
@@ -96,7 +96,7 @@ def test_mixed(measure, size, contender_on_each_target):
 
 
 def test_mixed_with_the_carriers_built_in_the_call(measure, size):
-    pairs, offsets = mixed_input(size(1_000_000, 300_000))
+    pairs, offsets = mixed_input(size(1_000_000, 100_000))
     work, contender = "mask, mixed carriers", "kushare, building the carriers"
     got = measure(work, contender, lambda: ours(pairs, offsets)(), items=len(offsets), rounds=15)
     assert agree(got, numba_mask_mixed(*pairs, *GAINS, offsets))
@@ -112,7 +112,7 @@ def test_two_threads(measure, size, contender, threads):
 
 @pytest.mark.parametrize("work", ["mask sweep", "mask grid", "mask, mixed carriers"])
 def test_ten_times_the_size(measure, size, work):
-    count = size(10_000_000, 3_000_000)
+    count = size(10_000_000, 1_000_000)
     if work == "mask sweep":
         call = ours(EXAMPLE, np.linspace(-92, 92, count))
     elif work == "mask grid":
@@ -123,7 +123,7 @@ def test_ten_times_the_size(measure, size, work):
 
 
 def test_the_floor_of_a_sweep(measure, size):
-    offsets = np.linspace(-92, 92, size(1_000_000, 300_000))
+    offsets = np.linspace(-92, 92, size(1_000_000, 100_000))
     copied = measure("mask sweep", "copying the array", offsets.copy, items=len(offsets), rounds=15)
     assert np.array_equal(copied, offsets)
 

@@ -36,7 +36,7 @@ def contest(measure, work, contender, levels, **options):
 
 @pytest.fixture
 def count(size):
-    return size(50_000_000, 10_000_000)
+    return size(50_000_000, 4_000_000)
 
 
 def test_assessment(measure, count, contender_on_each_target):
