@@ -42,7 +42,7 @@ KUSHARE_INLINE Wide ratio_at(const Curve& curve, const Wide& degrees) {
         return fma(simd::to_decibels(max(degrees, 1e-100)), p.decades / 10, level);
     };
     Wide level = level_on(*piece);
-    while (++piece != end && any(degrees >= piece->start)) {
+    for (++piece; piece != end && any(degrees >= piece->start); ++piece) {
         level = select(degrees >= piece->start, level_on(*piece), level);
     }
     return simd::from_decibels(level);

@@ -30,8 +30,8 @@ class Counter {
         void add(const Total& other) {
             count += other.count;
             low += other.low;
-            high += other.high + (low >> 32);
-            low &= 0xFFFFFFFF;
+            high += other.high + (low >> 32U);
+            low &= 0xFFFFFFFFU;
         }
         [[nodiscard]] Sums sums() const {
             const auto weight = static_cast<double>(count);

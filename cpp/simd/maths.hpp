@@ -35,7 +35,7 @@ KUSHARE_INLINE Wide to_decibels(const Wide& x) {
     // x = 2^exponent · mantissa, the mantissa being between √½ and √2.
     constexpr std::uint64_t root_half = 0x3FE6A09E667F3BCD;
     constexpr std::uint64_t one = 0x3FF0000000000000;
-    constexpr std::uint64_t fraction_bits = (std::uint64_t{1} << 52) - 1;
+    constexpr std::uint64_t fraction_bits = (std::uint64_t{1} << 52U) - 1;
     const auto moved = [](Doubles v) { return bits_of(v) + Words(one - root_half); };
     const Wide exponent =
         each([&](Doubles v) { return from_bits((moved(v) >> 52) | bits_of(0x1p52)); }, x) -
