@@ -12,6 +12,7 @@ from kushare import _core
 from ratios import format_report
 
 _records = []
+_QUICK = ("kushare", "one thread", "np.add", "copying", "reading")
 _OURS = {"kushare": _core.simd_target()}
 _OURS |= {f"kushare, {name}": name for name in _core.simd_targets() if name != _OURS["kushare"]}
 
@@ -57,7 +58,8 @@ def measure(benchmark, size):
 
     def run(work, contender, function, *, items, rounds=5, iterations=1, memory=False):
         benchmark.group = work
-        rounds = size(rounds, min(rounds, 3))
+        # A contender that takes seconds needs few rounds.
+        rounds = min(rounds, size(rounds if contender.startswith(_QUICK) else 3, 3))
         result = benchmark.pedantic(
             function, rounds=rounds, iterations=iterations, warmup_rounds=int(rounds > 1)
         )

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from sgp4.api import WGS72, Satrec, SatrecArray, jday
+from sgp4.propagation import gstime
 
 import orbit_reference as reference
 from baselines import sgp4_numpy_fdp
@@ -58,6 +59,7 @@ def test_walker_baseline(measure, size):
     records = [Satrec() for _ in range(len(WALKER))]
     for record, (a, _, *angles, _) in zip(records, WALKER._orbits.tolist(), strict=True):
         inclination, node, perigee, anomaly = np.radians(angles)
+        node += gstime(DAY)
         motion = 60 * np.sqrt(reference.MU / a**3)
         record.sgp4init(
             WGS72, "i", 0, DAY - 2433281.5, 0, 0, 0, 0, perigee, inclination, anomaly, motion, node
@@ -65,8 +67,8 @@ def test_walker_baseline(measure, size):
     array, steps = SatrecArray(records), size(600, 100)
     call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
     fdp = measure("Walker shells", "sgp4 and NumPy", call, items=4408 * steps, rounds=3)
-    # The same shells, though not the same instants.
-    assert fdp == pytest.approx(ours(WALKER, 6000)().assessment.fdp_percent, rel=0.2)
+    # SGP4 puts the same satellites some kilometres away.
+    assert fdp == pytest.approx(ours(WALKER, steps)().assessment.fdp_percent, rel=0.1)
 
 
 def test_element_sets(measure, steps, element_sets, kushare_on_each_target):

@@ -91,7 +91,6 @@ def test_pandas(measure, plan):
         "pandas",
         lambda: with_pandas(*plan),
         items=len(plan[1]),
-        rounds=2,
-        memory=True,
+        rounds=1,
     )
     np.testing.assert_allclose(bo1293.assess_plan(*plan).oepm_db, oepm_db, rtol=0, atol=1e-9)
