@@ -64,7 +64,7 @@ def test_walker_baseline(measure, size):
         record.sgp4init(
             WGS72, "i", 0, DAY - 2433281.5, 0, 0, 0, 0, perigee, inclination, anomaly, motion, node
         )
-    array, steps = SatrecArray(records), size(600, 100)
+    array, steps = SatrecArray(records), size(600, 300)
     call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
     fdp = measure("Walker shells", "sgp4 and NumPy", call, items=4408 * steps, rounds=3)
     # SGP4 puts the same satellites some kilometres away.
