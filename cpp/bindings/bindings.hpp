@@ -31,7 +31,8 @@ inline Strided broadcast_view(const py::array& array, const py::array& like) {
     if (!single_precision && !array.dtype().equal(py::dtype::of<double>())) {
         throw py::type_error("expected an array of float32 or float64");
     }
-    if ((array.flags() & py::detail::npy_api::NPY_ARRAY_ALIGNED_) == 0) {
+    constexpr unsigned aligned_flag = 0x100;  // NPY_ARRAY_ALIGNED
+    if ((static_cast<unsigned>(array.flags()) & aligned_flag) == 0) {
         throw py::value_error("expected an aligned array");
     }
     const py::ssize_t added = like.ndim() - array.ndim();
