@@ -38,7 +38,7 @@ else()
   set(flags_avx512 -mavx512f -mavx512cd -mavx512dq -mfma)
   if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     # GCC 12 warns falsely inside its own AVX-512 header, and about array accessors that it merged.
-    target_compile_options(kushare_settings INTERFACE -fno-ipa-icf)
+    target_compile_options(kushare_settings INTERFACE -fno-ipa-icf -Wno-psabi)
     list(APPEND flags_avx512 -Wno-uninitialized -Wno-maybe-uninitialized)
   endif()
 endif()

@@ -14,6 +14,8 @@
 
 #ifdef _MSC_VER
 #define KUSHARE_INLINE __forceinline
+#elif defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define KUSHARE_INLINE inline  // instrumenting every inlined copy would take minutes
 #else
 #define KUSHARE_INLINE __attribute__((always_inline)) inline
 #endif
