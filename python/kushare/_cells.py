@@ -65,6 +65,8 @@ def encode(cells: Any, mask: Any) -> tuple[NDArray[np.int32], Any]:
     array = _arrow(cells, mask)
     if array is None:
         array = pa.chunked_array([list(map(_text, items(cells, mask)))], pa.string())
+    if not len(array):  # older pyarrow cannot combine no chunks of a dictionary
+        return np.empty(0, np.int32), pa.array([], pa.string())
     coded = array.dictionary_encode().combine_chunks()
     codes = coded.indices.cast(pa.int32()).fill_null(len(coded.dictionary))
     return codes.to_numpy(), coded.dictionary
