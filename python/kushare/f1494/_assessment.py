@@ -84,6 +84,10 @@ class Assessment(Result):
     distribution: Distribution
     notes: tuple[str, ...]
 
+    @property
+    def _measure_name(self) -> str:
+        return MEASURE_NAMES[self.measure] + " with ATPC" * (self.atpc_fdp_percent is not None)
+
     def _tables(self, limit: int | None) -> list[Table]:
         tables = [self._criteria_table(), field_table("Figures", self._figures())]
         if self.link is not None:
@@ -98,10 +102,9 @@ class Assessment(Result):
         level = (
             "maximum I/N" if self.short_term == "strict" else "I/N exceeded 0.0001 % of the time"
         )
-        measure = MEASURE_NAMES[self.measure] + " with ATPC" * (self.atpc_fdp_percent is not None)
         passed = (self.short_term_compliant, self.long_term_compliant)
         columns = {
-            "criterion": [f"short term: {level}", f"long term: {measure}"],
+            "criterion": [f"short term: {level}", f"long term: {self._measure_name}"],
             "value": [_decibels(self.short_term_in_db), _percent(self.long_term_percent)],
             "limit": [_decibels(limits.SHORT_TERM_LIMIT_DB), _percent(self.budget_percent)],
             "margin": [

@@ -8,7 +8,6 @@ from kushare._checks import instance
 from kushare._units import to_db
 from kushare.f1494 import Assessment, Distribution, assess
 from kushare.f1494 import _limits as limits
-from kushare.f1494._notes import MEASURE_NAMES
 from kushare.ngso import Simulation
 from kushare.plot._axes import BLUE, GREEN, GREY, ORANGE, RED, axes_for, finish
 
@@ -67,7 +66,7 @@ def _label_plainly(ax: "Axes", multiples: tuple[int, ...]) -> None:
 
 
 def _mark_long_term(ax: "Axes", verdict: Assessment) -> None:
-    name = _measure_name(verdict)
+    name = verdict._measure_name
     for percent, colour, style, label in (
         (verdict.long_term_percent, BLUE, ":", f"{name} {verdict.long_term_percent:.4g} %"),
         (verdict.budget_percent, RED, "--", f"long-term budget {verdict.budget_percent:.3g} %"),
@@ -85,10 +84,6 @@ def _shade_unresolved(ax: "Axes", record: Distribution) -> None:
         )
 
 
-def _measure_name(verdict: Assessment) -> str:
-    return MEASURE_NAMES[verdict.measure] + " with ATPC" * (verdict.atpc_fdp_percent is not None)
-
-
 def fdp_by_azimuth(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes":
     """Draw FDP against the receiver's azimuth, with the budget and the azimuths that fail."""
     table = instance("simulation", simulation, Simulation).azimuths
@@ -101,7 +96,7 @@ def fdp_by_azimuth(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes
     style = "o" if len(order) < 8 else "o-" if len(order) <= 72 else "-"
     ax.plot(azimuths, fdp, style, color=BLUE, ms=4, label="FDP")
     if not np.array_equal(deciding, fdp):
-        label = _measure_name(simulation.assessment)
+        label = simulation.assessment._measure_name
         ax.plot(azimuths, deciding, style, color=GREEN, ms=4, label=label)
     if np.ptp(budgets):
         ax.plot(azimuths, budgets, "_", color=RED, ms=9, label="budget")
