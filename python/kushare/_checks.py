@@ -228,6 +228,13 @@ def instance(name: str, value: Any, kind: type[_T]) -> _T:
     return value
 
 
+def checked_progress(progress: Any) -> Callable[[int, int], object]:
+    """Return the callback, or one that does nothing."""
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}; it must be a function of (done, total)")
+    return progress or (lambda done, total: None)
+
+
 def warn(message: str) -> None:
     """Issue a ``KushareWarning`` that points at the caller's own code."""
     import inspect

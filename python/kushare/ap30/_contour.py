@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec
+from kushare._checks import FloatArray, Numbers, Spec, checked_progress
 from kushare._columns import as_columns
 from kushare._display import Table, field_table
 from kushare._files import PathLike, write_text
@@ -16,7 +16,6 @@ from kushare._results import Result, plain
 from kushare._runtime import require_extra
 from kushare.antenna import Pattern
 from kushare.ap30._assignment import Assignment
-from kushare.ap30._coordinate import checked_progress
 from kushare.ap30._outline import outline
 from kushare.ap30._path import Path
 from kushare.ap30._places import place_columns

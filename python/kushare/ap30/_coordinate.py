@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers
+from kushare._checks import FloatArray, Numbers, checked_progress
 from kushare._columns import as_columns
 from kushare.antenna import Pattern
 from kushare.ap30._assignment import Assignment
@@ -108,13 +108,6 @@ def coordinate(
         notes=(*_doubts(study, verdicts), *study.notes, *notes),
         _study=study,
     )
-
-
-def checked_progress(progress: Any) -> Callable[[int, int], object]:
-    """Return the callback, or one that does nothing."""
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress is {progress!r}; it must be a function of (done, total)")
-    return progress or (lambda done, total: None)
 
 
 def _judge(

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
 
-from kushare._checks import choice, instance
+from kushare._checks import checked_progress, choice, instance
 from kushare._files import PathLike, as_path
 from kushare._runtime import thread_count
 from kushare.errors import InputError
@@ -119,8 +119,7 @@ def read_interference(
     _check_combination(combine, len(inputs), request)
     if link is not None:
         instance("link", link, Link)
-    if progress is not None and not callable(progress):
-        raise InputError(f"progress is {progress!r}; it must be a function of (done, total)")
+    checked_progress(progress)
     threads = thread_count(threads)
     parts: list[Distribution] = []
     total = 1 if combine == "sum" else len(inputs)
