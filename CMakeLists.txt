@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(kushare LANGUAGES CXX)
 
 option(KUSHARE_WERROR "Treat compiler warnings as errors" OFF)
+option(KUSHARE_UNITY "Compile the bindings as one file; OFF is quicker to rebuild" ON)
 set(KUSHARE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 17)
@@ -19,7 +20,7 @@ file(GLOB binding_sources CONFIGURE_DEPENDS cpp/bindings/*.cpp)
 # No link-time optimisation: it could move code from one instruction set into another.
 pybind11_add_module(_core NO_EXTRAS ${binding_sources})
 # pybind11 takes longer to compile than the bindings do, so they share one pass over it.
-set_target_properties(_core PROPERTIES UNITY_BUILD ON)
+set_target_properties(_core PROPERTIES UNITY_BUILD ${KUSHARE_UNITY})
 target_compile_definitions(_core PRIVATE
   KUSHARE_VERSION="${SKBUILD_PROJECT_VERSION_FULL}"
   KUSHARE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")

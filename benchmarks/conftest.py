@@ -5,13 +5,14 @@ compared with the one named ``"kushare"``; ``ratios.py`` holds the targets.
 """
 
 import os
+from timeit import timeit
 
 import pytest
 
 from kushare import _core
-from ratios import format_report
+from ratios import Pairing, format_pairings, format_peaks, format_report
 
-_records = []
+_records, _pairings, _peaks = [], [], []
 _QUICK = ("kushare", "one thread", "np.add", "copying", "reading")
 _OURS = {"kushare": _core.simd_target()}
 _OURS |= {f"kushare, {name}": name for name in _core.simd_targets() if name != _OURS["kushare"]}
@@ -72,6 +73,36 @@ def measure(benchmark, size):
     return run
 
 
+@pytest.fixture
+def compare(size):
+    """Time ``ours()`` and ``theirs()`` in turn, and report the median of the paired ratios.
+
+    The ratio is their time an item over ours, so higher is better; ``must`` and ``aim`` are its
+    targets. Taking turns cancels a machine whose speed drifts. It returns both results.
+    """
+
+    def run(work, contender, ours, theirs, *, items, their_items=None, rounds=9, **targets):
+        results = ours(), theirs()
+        pairs = [
+            (timeit(ours, number=1) / items, timeit(theirs, number=1) / (their_items or items))
+            for _ in range(min(rounds, size(rounds, 3)))
+        ]
+        _pairings.append(Pairing(work, contender, items, pairs, **targets))
+        return results
+
+    return run
+
+
+@pytest.fixture
+def extra_memory():
+    """``extra_memory(work, function, items=)`` reports the peak of a call's extra memory."""
+
+    def run(work, function, *, items):
+        _peaks.append((work, items, _peak_extra_bytes(function)))
+
+    return run
+
+
 def _peak_extra_bytes(function):
     """Return how far resident memory rises during a call, or None where Linux's /proc is absent."""
     import ctypes
@@ -97,3 +128,9 @@ def pytest_terminal_summary(terminalreporter):
     if _records:
         terminalreporter.section("ratios within this run")
         terminalreporter.write_line(format_report(_records))
+    if _pairings:
+        terminalreporter.section("medians of paired ratios")
+        terminalreporter.write_line(format_pairings(_pairings))
+    if _peaks:
+        terminalreporter.section("peaks of extra memory")
+        terminalreporter.write_line(format_peaks(_peaks))

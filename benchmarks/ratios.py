@@ -1,5 +1,8 @@
 """The speed targets, and the table that sets a run's figures beside them."""
 
+from statistics import median
+from typing import NamedTuple
+
 # (work, other contender): the other's time over kushare's, that it must reach and that it aims at.
 TARGETS = {
     ("mask sweep", "Numba"): (60, 100),
@@ -42,6 +45,45 @@ def format_report(records):
                 "" if peak is None else f"{peak / 1e6:.0f}",
             )
         )
+    return _markdown(rows)
+
+
+class Pairing(NamedTuple):
+    """``pairs`` holds each round's seconds an item: ours, then the contender's."""
+
+    work: str
+    contender: str
+    items: float
+    pairs: list
+    must: float | None = None
+    aim: float | None = None
+
+
+def format_pairings(pairings):
+    """Return a Markdown table: the median ratio of each pairing, and the range of its rounds."""
+    rows = [("Work", "Beside", "Items", "ns an item", "Theirs", "Over kushare", "Range", "Target")]
+    for work, contender, items, pairs, must, aim in pairings:
+        ratios = [theirs / ours for ours, theirs in pairs]
+        rows.append(
+            (
+                work,
+                contender,
+                f"{items:.3g}",
+                *(_figure(1e9 * median(seconds)) for seconds in zip(*pairs, strict=True)),
+                _figure(median(ratios)),
+                f"{_figure(min(ratios))} to {_figure(max(ratios))}",
+                _verdict(median(ratios), (must, aim) if must or aim else None),
+            )
+        )
+    return _markdown(rows)
+
+
+def format_peaks(peaks):
+    rows = [(w, f"{n:.3g}", "" if peak is None else f"{peak / 1e6:.0f}") for w, n, peak in peaks]
+    return _markdown([("Work", "Items", "Extra MB"), *rows])
+
+
+def _markdown(rows):
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     rows.insert(1, tuple("-" * width for width in widths))
     return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)

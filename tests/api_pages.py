@@ -13,7 +13,7 @@ from pathlib import Path
 import typer.main
 
 from kushare.cli import main
-from kushare.cli._app import app
+from kushare.cli._app import app_for
 
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "public_surface.txt"
@@ -106,7 +106,7 @@ def surface():
             is_method = inspect.isroutine(member) and attribute[0] != "_"
             full = f"{label}.{attribute}"
             lines.update(_callable_lines(full, member) if is_method else [full])
-    for name, command in typer.main.get_command(app).commands.items():
+    for name, command in typer.main.get_command(app_for()).commands.items():
         for one in command.params:
             default = "" if one.default in (None, False) else f" = {one.default}"
             lines.update(

@@ -45,6 +45,8 @@ def cli(capsys):
     def run(*arguments):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
-        return Run(stop.value.code or 0, *capsys.readouterr())
+        ran = Run(stop.value.code or 0, *capsys.readouterr())
+        assert "Traceback" not in ran.err, ran.err
+        return ran
 
     return run

@@ -12,8 +12,8 @@ from astropy.utils.masked import Masked
 from numpy.testing import assert_array_equal
 
 from kushare import InputError
-from kushare._checks import Spec
-from kushare._columns import as_columns
+from kushare._base.checks import Spec
+from kushare._base.columns import as_columns
 
 MHZ = Spec("MHz", low=0)
 UNITS = pint.UnitRegistry()
@@ -41,8 +41,8 @@ def column(cells):
 def test_each_kind_of_table(make):
     table = as_columns("t", make({"ID": ["a", "b"], "Frequency (MHz)": [1.5, 2.0]}))
     assert (len(table), sorted(table.names)) == (2, ["frequency_mhz", "id"])
-    assert table._texts("id") == ["a", "b"]
-    assert_array_equal(table._numbers("frequency_mhz", MHZ), [1.5, 2.0])
+    assert table.texts("id") == ["a", "b"]
+    assert_array_equal(table.numbers("frequency_mhz", MHZ), [1.5, 2.0])
 
 
 @pytest.mark.parametrize(
@@ -71,9 +71,9 @@ def test_each_kind_of_table(make):
     ],
 )
 def test_numbers_with_a_hole(cells):
-    assert_array_equal(column(cells)._numbers("x", MHZ, optional=True), [1000, np.nan, 3000])
+    assert_array_equal(column(cells).numbers("x", MHZ, optional=True), [1000, np.nan, 3000])
     with pytest.raises(InputError, match="t, row 1: x is empty"):
-        column(cells)._numbers("x", MHZ)
+        column(cells).numbers("x", MHZ)
 
 
 @pytest.mark.parametrize(
@@ -102,35 +102,35 @@ def test_numbers_with_a_hole(cells):
     ],
 )
 def test_labels_are_the_same_in_any_type(cells):
-    assert column(cells)._texts("x", optional=True) == ["7", "", "7", "12"]
-    assert sorted(column(cells)._labels("x")[1]) == ["", "12", "7"]
+    assert column(cells).texts("x", optional=True) == ["7", "", "7", "12"]
+    assert sorted(column(cells).labels("x")[1]) == ["", "12", "7"]
     with pytest.raises(InputError, match="t, row 1: x is empty"):
-        column(cells)._texts("x")
+        column(cells).texts("x")
 
 
 def test_labels_keep_their_digits():
-    assert column([2**63 + 1, 2**70])._texts("x") == [str(2**63 + 1), str(2**70)]
-    assert column(["007", "7", "1.10"])._texts("x") == ["007", "7", "1.10"]
-    assert column([1e15, 1.5])._texts("x") == ["1000000000000000", "1.5"]
+    assert column([2**63 + 1, 2**70]).texts("x") == [str(2**63 + 1), str(2**70)]
+    assert column(["007", "7", "1.10"]).texts("x") == ["007", "7", "1.10"]
+    assert column([1e15, 1.5]).texts("x") == ["1000000000000000", "1.5"]
     with pytest.raises(InputError, match=r"row 1: x is 100550000, too long for a float32"):
-        column(np.array([5, 100550001], dtype=np.float32))._texts("x")
+        column(np.array([5, 100550001], dtype=np.float32)).texts("x")
 
 
 @pytest.mark.parametrize(
     "cells", [[], np.array([]), np.array([], str), pa.chunked_array([], pa.string())]
 )
 def test_no_rows(cells):
-    assert column(cells)._texts("x") == []
-    assert column(cells)._numbers("x", MHZ).shape == (0,)
+    assert column(cells).texts("x") == []
+    assert column(cells).numbers("x", MHZ).shape == (0,)
 
 
 @pytest.mark.parametrize("value", [2000, "2000", np.array(2000.0), 2 * u.GHz, 2 * UNITS.GHz])
 def test_a_scalar_stands_for_a_column(value):
     table = as_columns("t", {"x": value, "link": "down", "none": None, "id": range(3)})
-    assert_array_equal(table._numbers("x", MHZ), [2000] * 3)
-    assert table._texts("link") == ["down"] * 3
-    assert table._texts("none", optional=True) == [""] * 3
-    assert table._texts("id") == ["0", "1", "2"]
+    assert_array_equal(table.numbers("x", MHZ), [2000] * 3)
+    assert table.texts("link") == ["down"] * 3
+    assert table.texts("none", optional=True) == [""] * 3
+    assert table.texts("id") == ["0", "1", "2"]
     assert len(column(value)) == 1
 
 
@@ -154,7 +154,7 @@ def test_a_scalar_stands_for_a_column(value):
 )
 def test_bad_cells_are_named(cells, message):
     with pytest.raises(InputError, match=message):
-        column(cells)._numbers("x", MHZ)
+        column(cells).numbers("x", MHZ)
 
 
 @pytest.mark.parametrize(
@@ -172,7 +172,7 @@ def test_bad_cells_are_named(cells, message):
 )
 def test_bad_tables(table, message):
     with pytest.raises(InputError, match=message):
-        as_columns("t", table)._numbers("x", MHZ)
+        as_columns("t", table).numbers("x", MHZ)
 
 
 KNOWN = ("id", "roll_off", "roll_off_up", "symbol_rate_mbaud", "frequency_down_mhz", "region")
@@ -192,9 +192,9 @@ KNOWN = ("id", "roll_off", "roll_off_up", "symbol_rate_mbaud", "frequency_down_m
 )
 def test_a_misspelt_column_is_refused(given, meant):
     with pytest.raises(InputError, match=f"did you mean {meant}\\?"):
-        as_columns("t", {"id": [1], given: [1]})._unused(KNOWN)
+        as_columns("t", {"id": [1], given: [1]}).unused(KNOWN)
 
 
 def test_other_columns_are_returned():
     table = as_columns("t", dict.fromkeys(["id", "reason", "roll_off", "region", "region2"], 1))
-    assert table._unused(KNOWN) == ("reason", "region2")
+    assert table.unused(KNOWN) == ("reason", "region2")

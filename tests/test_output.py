@@ -6,8 +6,8 @@ import stat
 import pytest
 
 from kushare import InputError
-from kushare._display import as_html, as_text, column_table, format_cell
-from kushare._files import replacing, write_csv, write_text
+from kushare._base.display import as_html, as_text, column_table, format_cell
+from kushare._base.files import replacing, write_csv, write_text
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):

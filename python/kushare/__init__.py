@@ -25,7 +25,7 @@ def build_info() -> dict[str, _Any]:
         build and processor share, best first; ``threads``, the default count; ``compiler``; and
         ``xsimd``, that library's version.
     """
-    from kushare._runtime import describe_build
+    from kushare._base.runtime import describe_build
 
     return describe_build()
 

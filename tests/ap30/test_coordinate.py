@@ -9,8 +9,8 @@ import pytest
 
 from ap30.reference import GEOD, allowed_dbw, away, box, polygon, station, walk, zone_features
 from kushare import InputError, antenna
+from kushare._maps.runs import ZONES
 from kushare.ap30 import Assignment, ServiceArea, ZoneMap, coordinate, pfd_limit
-from kushare.ap30._runs import ZONES
 from kushare.geometry import gso_look_angles
 
 ASSIGNMENT = Assignment(region=1, frequency_ghz=12, orbital_longitude_deg=10)

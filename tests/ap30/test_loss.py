@@ -3,8 +3,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 
 from ap30.reference import D_MAX, allowed_dbw, longest, losses
 from kushare import InputError
@@ -113,7 +112,7 @@ def test_pfd_and_margin():
     assert result.margin_db == pytest.approx([highest - 30, highest - 40])
     assert result.coordination_required.tolist() == [False, True]
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["loss"]["land_km"] == 100
-    assert "mu1" in str(result)
+    assert "μ1" in str(result)
 
 
 def test_rounding_does_not_make_touching_bands_overlap():

@@ -6,10 +6,10 @@ import pytest
 
 from ap30.reference import away, box, longest, walk, zone_features
 from kushare import InputError
+from kushare._base.earth import verticals
+from kushare._maps.runs import ZONES
+from kushare._maps.shapes import geodesics
 from kushare.ap30 import ZoneMap
-from kushare.ap30._runs import ZONES
-from kushare.ap30._shapes import geodesics
-from kushare.geometry import _verticals
 
 COAST = ZoneMap.coastline()
 
@@ -76,7 +76,7 @@ def test_tracing_agrees_with_small_steps_among_islands():
     start = (55.7, 12.5)
     ends = np.array([away(start, azimuth, 300) for azimuth in range(0, 360, 15)])
     lengths = geodesics(*start, *ends.T)[1]
-    sure = COAST._sure_land_km(_verticals(*start), _verticals(*ends.T), lengths, 0.0)
+    sure = COAST._sure_land_km(verticals(*start), verticals(*ends.T), lengths, 0.0)
     for end, sure_land, sure_inland in zip(ends, *sure, strict=True):
         found, walked = between(COAST, start, end), walk(zone_at(COAST), start, end)
         for zones in (["A1"], ["A2"], ["B"]):

@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 import pint
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 import mask_reference as reference
 from kushare import InputError

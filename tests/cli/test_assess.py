@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from kushare import f1494
-from kushare.cli import _assess
+from kushare.cli._commands import assess as _assess
 from records import LEVELS, fdp_by_hand, table
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "interference.csv"

@@ -4,8 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from kushare import InputError, KushareWarning
 from kushare.f1494 import Accumulator, Distribution, Link, aggregate, assess, power_sum_db

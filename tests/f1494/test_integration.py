@@ -6,8 +6,7 @@ import dask.array
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from kushare import InputError
 from kushare.f1494 import Accumulator, Distribution, Link, assess

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from kushare import InputError
-from kushare.io import _text, read_interference
+from kushare.io import read_interference
+from kushare.io._tables import text as _text
 from records import LEVELS, assert_record, fdp_by_hand, fdp_of, table
 
 OTHER = [-14.0, -30.5, -12.0, -19.0, -8.5, -40.0, -16.0, -21.0]

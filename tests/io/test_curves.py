@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from kushare import InputError, KushareWarning
-from kushare.io import _kinds, _text
+from kushare.io._records import _kinds
+from kushare.io._tables import text as _text
 from records import assert_record, fdp_by_hand, fdp_of, table
 
 LEVELS = [-20, -16, -12, -8, -4, 0]

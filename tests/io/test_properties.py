@@ -12,11 +12,10 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as parquet
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from kushare import InputError, KushareWarning
-from kushare._checks import Spec
+from kushare._base.checks import Spec
 from kushare.io import read_interference, read_table
 from records import LEVELS, assert_record, table
 
@@ -88,8 +87,8 @@ def test_ids_come_back_as_they_were_written(write, ids, separator):
     writer = csv.writer(text := io.StringIO(), delimiter=separator, quoting=csv.QUOTE_NONNUMERIC)
     writer.writerows([("id", "x"), *((name, at + 0.5) for at, name in enumerate(ids))])
     read = read_table(write(text.getvalue()), separator=separator)
-    assert read._texts("id", optional=True) == [name.strip() for name in ids]
-    assert read._numbers("x", Spec()).tolist() == [at + 0.5 for at in range(len(ids))]
+    assert read.texts("id", optional=True) == [name.strip() for name in ids]
+    assert read.numbers("x", Spec()).tolist() == [at + 0.5 for at in range(len(ids))]
 
 
 def sound_files():
@@ -112,8 +111,8 @@ def assert_read_or_refused(path):
         with suppress(InputError):
             columns = read_table(path)
             for name in columns.names:
-                assert len(columns._texts(name, optional=True)) == len(columns)
-                assert len(columns._numbers(name, Spec(), optional=True)) == len(columns)
+                assert len(columns.texts(name, optional=True)) == len(columns)
+                assert len(columns.numbers(name, Spec(), optional=True)) == len(columns)
 
 
 @settings(max_examples=80)

@@ -11,8 +11,9 @@ import pyarrow.parquet as parquet
 import pytest
 
 from kushare import InputError, KushareWarning, f1494
-from kushare.io import _text, read_interference
-from kushare.io._headers import Role, meaning_of
+from kushare.io import read_interference
+from kushare.io._records._headers import Role, meaning_of
+from kushare.io._tables import text as _text
 from records import LEVELS, assert_record, fdp_of, table
 
 INDEX = range(len(LEVELS))

@@ -12,9 +12,10 @@ import pyarrow.parquet as parquet
 import pytest
 
 from kushare import InputError, KushareWarning
-from kushare._checks import Spec
-from kushare.io import _text, _workbook, read_table
-from kushare.io._text import read_text
+from kushare._base.checks import Spec
+from kushare.io import read_table
+from kushare.io._tables import _workbook, text as _text
+from kushare.io._tables.text import read_text
 
 CLEAN = (
     "id,link,frequency_mhz,ci_db\n007,down,11727.48,-2.5\nSète 1,up,12000,31\n7,down,950.5,28.25\n"
@@ -47,9 +48,9 @@ def as_parquet():
 
 def assert_clean(table):
     assert table.names == ("id", "link", "frequency_mhz", "ci_db")
-    assert table._texts("id") == ["007", "Sète 1", "7"]
-    assert table._numbers("frequency_mhz", MHZ).tolist() == [11727.48, 12000, 950.5]
-    assert table._numbers("ci_db", DB).tolist() == [-2.5, 31, 28.25]
+    assert table.texts("id") == ["007", "Sète 1", "7"]
+    assert table.numbers("frequency_mhz", MHZ).tolist() == [11727.48, 12000, 950.5]
+    assert table.numbers("ci_db", DB).tolist() == [-2.5, 31, 28.25]
 
 
 FORMS = {
@@ -115,13 +116,13 @@ def test_a_guessed_code_page_warns_and_a_given_one_does_not(write):
 def test_an_alphabet_is_told_from_a_double_byte_page(write):
     with pytest.warns(KushareWarning, match="cp1251"):
         table = read_table(write("id,x\nНовосибирск восточный,1\n".encode("cp1251")))
-    assert table._texts("id") == ["Новосибирск восточный"]
+    assert table.texts("id") == ["Новосибирск восточный"]
 
 
 def test_a_stray_byte_leaves_the_utf8_around_it_alone(write):
     with pytest.warns(KushareWarning, match="stray"):
         table = read_table(write("id,x\nSète,1\n".encode() + "Orléans,2\n".encode("cp1252")))
-    assert table._texts("id") == ["Sète", "Orléans"]
+    assert table.texts("id") == ["Sète", "Orléans"]
 
 
 @pytest.mark.parametrize(
@@ -156,13 +157,13 @@ def test_a_stray_byte_leaves_the_utf8_around_it_alone(write):
 )
 def test_a_fault_is_refused_with_its_place(write, content, message):
     with pytest.raises(InputError, match="run.csv.*" + message):
-        read_table(write(content))._numbers("x", MHZ)
+        read_table(write(content)).numbers("x", MHZ)
 
 
 def test_options_settle_what_the_file_leaves_open(write):
     path = write("id\tx\na\t1,234\n")
-    assert read_table(path, decimal="comma")._numbers("x", MHZ).tolist() == [1.234]
-    assert read_table(path, decimal=".")._numbers("x", MHZ).tolist() == [1234]
+    assert read_table(path, decimal="comma").numbers("x", MHZ).tolist() == [1.234]
+    assert read_table(path, decimal=".").numbers("x", MHZ).tolist() == [1234]
     assert read_table(write("id:x\na:1\n"), separator=":").names == ("id", "x")
     path = write(workbook(first=TYPED[:2], second=TYPED))
     assert_clean(read_table(path, sheet="Second"))
@@ -181,16 +182,16 @@ def test_a_bad_option_is_named(write, option):
 
 def test_optional_cells_may_be_empty_and_a_table_may_have_no_rows(write):
     table = read_table(write("id,x,y\na,,\nb, ,2\nc,3,\n"))
-    np.testing.assert_array_equal(table._numbers("x", DB, optional=True), [np.nan, np.nan, 3])
-    assert table._texts("y", optional=True) == ["", "2", ""]
+    np.testing.assert_array_equal(table.numbers("x", DB, optional=True), [np.nan, np.nan, 3])
+    assert table.texts("y", optional=True) == ["", "2", ""]
     table = read_table(write("id,x\n"))
-    assert (len(table), table.names, table._texts("id")) == (0, ("id", "x"), [])
+    assert (len(table), table.names, table.texts("id")) == (0, ("id", "x"), [])
 
 
 @pytest.mark.parametrize("rows", ["a,1\n#12,2\nc,3\n", "#12,2\na,1\nc,3\n"])
 def test_a_row_behind_a_comment_mark_is_not_dropped_in_silence(write, rows):
     with pytest.warns(KushareWarning, match="looks like a row"):
-        assert read_table(write("id,x\n" + rows))._texts("id") == ["a", "c"]
+        assert read_table(write("id,x\n" + rows)).texts("id") == ["a", "c"]
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
@@ -202,8 +203,8 @@ def test_lines_stay_exact_across_blocks_and_quoted_line_breaks(write, monkeypatc
         lines += [f'"r{row}', f'more",{row}'] if 12_000 < row < 16_000 else [f"r{row},{row}"]
         lines += ["", "# a remark"] * (row % 3001 == 0)
     table = read_table(write(end.join(lines)))
-    assert table._numbers("x", MHZ).tolist() == list(range(20_000))
-    assert [int(table._where(row).split()[-1]) for row in range(20_000)] == places
+    assert table.numbers("x", MHZ).tolist() == list(range(20_000))
+    assert [int(table.where(row).split()[-1]) for row in range(20_000)] == places
 
 
 def test_limits_are_refused_at_once(write, monkeypatch):

@@ -11,7 +11,7 @@ import pyarrow.parquet as parquet
 import pytest
 
 from kushare import InputError, KushareWarning
-from kushare.io import _text
+from kushare.io._tables import text as _text
 from records import LEVELS, assert_record, fdp_by_hand, fdp_of, table
 
 SECONDS = [0, 10, 15, 16, 18, 28, 58, 78]

@@ -4,5 +4,6 @@ project(kushare_checks LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 17)
 include(../../cmake/kernels.cmake)
-add_executable(kernel_checks kernel_checks.cpp)
+file(GLOB check_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(kernel_checks ${check_sources})
 kushare_link_kernels(kernel_checks)

@@ -58,7 +58,7 @@ def test_each_piece(kind, wavelengths, angle, gain):
 @pytest.mark.parametrize("wavelengths", [36, 99, 101, 600])
 def test_pieces_meet(kind, wavelengths):
     pattern = dish(kind, wavelengths)
-    joints = pattern._pieces()[1:, 0]
+    joints = antenna.pieces_of(pattern)[1:, 0]
     if kind is F1245 and wavelengths <= 101:
         joints = joints[1:]  # as printed, its main lobe ends in a step
     assert pattern.gain_dbi(joints - 1e-9) == pytest.approx(pattern.gain_dbi(joints), abs=0.1)
@@ -83,7 +83,7 @@ def test_patterns_are_values(pattern):
 def test_highest_gain_in_a_range(pattern):
     low = np.random.default_rng(0).uniform(-2, 60, 40)
     angles = np.clip(np.linspace(low, low + 12, 20_000), 0, 180)
-    highest = antenna._highest(pattern._pieces(), low, low + 12)
+    highest = antenna.highest_gain_of_pieces(antenna.pieces_of(pattern), low, low + 12)
     assert highest == pytest.approx(pattern.gain_dbi(angles).max(axis=0), abs=0.01)
 
 
@@ -92,8 +92,8 @@ def test_table_is_linear_and_may_step():
 
 
 def test_names():
-    assert antenna._from_name("Rec. ITU-R F.699", max_gain_dbi=40) == F699(max_gain_dbi=40)
-    assert antenna._from_name("omni") == Omnidirectional()
+    assert antenna.from_name("Rec. ITU-R F.699", max_gain_dbi=40) == F699(max_gain_dbi=40)
+    assert antenna.from_name("omni") == Omnidirectional()
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_names():
         (lambda: Tabulated([0, 180], [10]), "one length"),
         (lambda: TABLE.gain_dbi(181), "off_axis_deg is 181"),
         (lambda: TABLE.gain_dbi(math.nan), "NaN"),
-        (lambda: antenna._from_name("F.669"), "must be one of"),
+        (lambda: antenna.from_name("F.669"), "must be one of"),
     ],
 )
 def test_refusals(build, cause):

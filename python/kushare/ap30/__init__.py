@@ -6,13 +6,13 @@
 
 from kushare.ap30._area import ServiceArea
 from kushare.ap30._assignment import Assignment
-from kushare.ap30._contour import Contour, coordination_contour
+from kushare.ap30._contour import Contour, contour_of as contour_of, coordination_contour
 from kushare.ap30._coordinate import coordinate
 from kushare.ap30._limit import PfdLimit, pfd_limit
 from kushare.ap30._loss import PathLoss, path_loss
 from kushare.ap30._margin import PathAssessment, assess_path
 from kushare.ap30._path import Path
-from kushare.ap30._verdicts import Coordination, StationVerdict
+from kushare.ap30._verdicts import REASONS as REASONS, Coordination, StationVerdict
 from kushare.ap30._zones import ZoneMap
 
 __all__ = [
@@ -32,3 +32,8 @@ __all__ = [
     "path_loss",
     "pfd_limit",
 ]
+
+
+# A name imported `as` itself is for kushare's other packages. Only `__all__` is public.
+def __dir__() -> list[str]:
+    return __all__

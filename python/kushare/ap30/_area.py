@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, flag
-from kushare._columns import Columns, as_columns
-from kushare._runtime import require_extra
-from kushare.ap30._geojson import polygons_in
+from kushare._base.checks import FloatArray, Numbers, flag
+from kushare._base.columns import Columns, as_columns
+from kushare._base.places import place_columns, places
+from kushare._base.runtime import require_extra
+from kushare._maps.geojson import polygons_in
+from kushare._maps.shapes import as_geojson, checked_ring, covers, merged, ring_shape, wgs84
 from kushare.ap30._limit import ELEVATION
-from kushare.ap30._places import place_columns, places
-from kushare.ap30._shapes import as_geojson, checked_ring, covers, merged, ring_shape, wgs84
 from kushare.errors import InputError
 
 # Short enough that a side is as long as the geodesic between its ends, and within 3 m of it.
@@ -80,10 +80,10 @@ class ServiceArea:
         latitude, longitude = places(table)
         points = np.column_stack([longitude, latitude])
         notes = []
-        if ignored := table._unused([*place_columns(table), "elevation_deg"]):
+        if ignored := table.unused([*place_columns(table), "elevation_deg"]):
             notes.append(f"These columns of {name} were not read: {', '.join(ignored)}.")
         if "elevation_deg" in table.names:
-            points = np.column_stack([points, table._numbers("elevation_deg", ELEVATION)])
+            points = np.column_stack([points, table.numbers("elevation_deg", ELEVATION)])
         if not flag("joined", joined) and len(points):
             notes.append(
                 "Only the given points were examined: not the edge between them, nor whether a "

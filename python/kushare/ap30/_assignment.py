@@ -4,16 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from kushare._checks import Spec, choice
-from kushare._units import SPEED_OF_LIGHT_M_S
+from kushare._base.checks import Spec, choice
+from kushare._base.earth import LONGITUDE
+from kushare._base.units import SPEED_OF_LIGHT_M_S
 from kushare.errors import InputError
-from kushare.geometry import _LONGITUDE
 
 BANDS_GHZ = {1: (11.7, 12.5), 2: (12.2, 12.7), 3: (11.7, 12.2)}
 POLARIZATIONS = ("circular", "linear")
 
 _OPTIONAL = {
-    "orbital_longitude_deg": _LONGITUDE,
+    "orbital_longitude_deg": LONGITUDE,
     "bandwidth_mhz": Spec("MHz", 1.0, 800.0),
     "dish_diameter_m": Spec("m", 0.2, 10.0, hint="the diameter is in metres"),
     "dish_gain_dbi": Spec("dBi", 20.0, 65.0),

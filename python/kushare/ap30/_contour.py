@@ -8,25 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, checked_progress
-from kushare._columns import as_columns
-from kushare._display import Table, field_table
-from kushare._files import PathLike, write_text
-from kushare._results import Result, plain
-from kushare._runtime import require_extra
+from kushare._base.checks import FloatArray, Numbers, Spec, checked_progress
+from kushare._base.columns import as_columns
+from kushare._base.display import Table, field_table
+from kushare._base.earth import MEAN_RADIUS_KM, verticals
+from kushare._base.files import PathLike, write_text
+from kushare._base.places import place_columns
+from kushare._base.results import Result, plain
+from kushare._base.runtime import require_extra
+from kushare._maps.outline import outline
+from kushare._maps.shapes import as_geojson, covers, merged, wgs84
 from kushare.antenna import Pattern
 from kushare.ap30._assignment import Assignment
-from kushare.ap30._outline import outline
 from kushare.ap30._path import Path
-from kushare.ap30._places import place_columns
 from kushare.ap30._search import Search
-from kushare.ap30._shapes import as_geojson, covers, merged, wgs84
 from kushare.ap30._stations import Station, read_stations
 from kushare.ap30._study import Study
 from kushare.ap30._verdicts import describe
 from kushare.ap30._zones import ZoneMap
 from kushare.errors import InputError
-from kushare.geometry import _MEAN_RADIUS_KM, _verticals
 
 RESOLUTION = Spec("km", 2.0, 60.0)
 _FORMAT_VERSION = 1
@@ -172,13 +172,13 @@ def _region(
 ) -> Any:
     reach_km = search.reach_km()
     # One sample from each small cube is enough to tell near from far.
-    cubes = np.floor(study.verticals * (_MEAN_RADIUS_KM / 15.0))
+    cubes = np.floor(study.verticals * (MEAN_RADIUS_KM / 15.0))
     marks = study.verticals[:, np.unique(cubes, axis=1, return_index=True)[1]]
     outer_km = 1.01 * reach_km + 26.0 + study.samples.step_km
 
     def judged(north: FloatArray, east: FloatArray) -> tuple[Any, Any]:
         """Return the places that surely need coordination, and those that must be examined."""
-        distance_km = _distance_km(_verticals(north, east), marks)
+        distance_km = _distance_km(verticals(north, east), marks)
         surely = (distance_km < _SURELY_UNDER_D_MIN_KM) | covers(study.area._shape, north, east)
         return surely, ~surely & (distance_km < outer_km)
 
@@ -187,7 +187,7 @@ def _region(
         return search.is_under_d_min() or search.worst(eirp_dbw) is not None
 
     latitudes = np.degrees(np.arcsin(marks[2]))
-    margin_deg = math.degrees((outer_km + resolution_km) / _MEAN_RADIUS_KM)
+    margin_deg = math.degrees((outer_km + resolution_km) / MEAN_RADIUS_KM)
     band = max(latitudes.min() - margin_deg, -90.0), min(latitudes.max() + margin_deg, 90.0)
     region = outline(judged, needs_coordination, band, resolution_km, progress)
     return merged([region, study.area._shape])
@@ -196,5 +196,5 @@ def _region(
 def _distance_km(places: FloatArray, marks: FloatArray) -> FloatArray:
     parts = np.array_split(places.T, places.shape[1] * marks.shape[1] // _PRODUCTS_AT_ONCE + 1)
     cosines = np.concatenate([(part @ marks).max(axis=1) for part in parts])
-    distance_km: FloatArray = np.arccos(np.clip(cosines, -1.0, 1.0)) * _MEAN_RADIUS_KM
+    distance_km: FloatArray = np.arccos(np.clip(cosines, -1.0, 1.0)) * MEAN_RADIUS_KM
     return distance_km

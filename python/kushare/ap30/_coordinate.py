@@ -6,22 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, checked_progress
-from kushare._columns import as_columns
+from kushare._base.checks import FloatArray, Numbers, checked_progress
+from kushare._base.columns import as_columns
+from kushare._base.earth import MEAN_RADIUS_KM, verticals
+from kushare._base.places import places
+from kushare._maps.runs import FARTHEST_KM
+from kushare._maps.shapes import covers
 from kushare.antenna import Pattern
 from kushare.ap30._assignment import Assignment
 from kushare.ap30._margin import assess_path
 from kushare.ap30._path import Path
-from kushare.ap30._places import places
-from kushare.ap30._runs import FARTHEST_KM
 from kushare.ap30._search import Search, View
-from kushare.ap30._shapes import covers
 from kushare.ap30._stations import Station, read_stations, some_of
 from kushare.ap30._study import Study
 from kushare.ap30._verdicts import Coordination, StationVerdict
 from kushare.ap30._zones import ZoneMap
 from kushare.errors import InputError
-from kushare.geometry import _MEAN_RADIUS_KM, _verticals
 
 _SHORE_ERROR_KM = 2.0
 _FULL_COUPLING_DB = 6.0
@@ -91,7 +91,7 @@ def coordinate(
     for row, (station, site) in enumerate(zip(transmitters, sites, strict=True)):
         if station.satellite_longitude_deg is not None and station.pointing_deg(*site)[1] < 0.0:
             raise InputError(
-                f"{table._where(row)}: the station cannot see its own satellite at longitude "
+                f"{table.where(row)}: the station cannot see its own satellite at longitude "
                 f"{station.satellite_longitude_deg:g}; east is positive"
             )
     inside = covers(study.area._shape, north, east).tolist()
@@ -190,8 +190,8 @@ def _may_be_misplaced(study: Study, verdict: StationVerdict) -> bool:
         return False
     north, east = verdict.latitude_deg, verdict.longitude_deg
     others = [(north, -east), (-north, east), *[(east, north)] * (abs(east) <= 90.0)]
-    cosines: FloatArray = _verticals(*np.array(others).T).T @ study.verticals
-    return bool(cosines.max() > math.cos(FARTHEST_KM / _MEAN_RADIUS_KM))
+    cosines: FloatArray = verticals(*np.array(others).T).T @ study.verticals
+    return bool(cosines.max() > math.cos(FARTHEST_KM / MEAN_RADIUS_KM))
 
 
 def _rests_on_the_shore(study: Study, verdict: StationVerdict) -> bool:

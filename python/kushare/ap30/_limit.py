@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import (
+from kushare._base.checks import (
     Floats,
     Numbers,
     Spec,
@@ -16,7 +16,7 @@ from kushare._checks import (
     instance,
     scalar_or_array,
 )
-from kushare._results import Result
+from kushare._base.results import Result
 from kushare.ap30._assignment import POLARIZATIONS, Assignment, wavelength_m
 
 KINDS = ("fixed", "mobile", "earth_station")

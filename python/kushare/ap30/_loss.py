@@ -4,13 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kushare._checks import Floats, Numbers, Spec, broadcast_shape, flag, instance, scalar_or_array
-from kushare._display import Table, field_table
-from kushare._results import Result
+from kushare._base.checks import (
+    Floats,
+    Numbers,
+    Spec,
+    broadcast_shape,
+    flag,
+    instance,
+    scalar_or_array,
+)
+from kushare._base.display import Table, field_table
+from kushare._base.earth import LATITUDE
+from kushare._base.results import Result
 from kushare.ap30._model import TIME_PERCENT, Transmitter, loss_terms, min_distance_km
 from kushare.ap30._path import Path
 from kushare.errors import InputError
-from kushare.geometry import _LATITUDE
 
 FREQUENCY = Spec("GHz", 10.7, 12.75)
 SHIELDING = Spec("dB", 0.0, 75.0, hint="shielding is a loss, so it is positive")
@@ -133,7 +141,7 @@ def path_loss(
         coast_distance_km = distances.coast
     given = {
         "frequency_ghz": FREQUENCY.frozen("frequency_ghz", frequency_ghz),
-        "latitude_deg": _LATITUDE.frozen("latitude_deg", latitude_deg),
+        "latitude_deg": LATITUDE.frozen("latitude_deg", latitude_deg),
         "shielding_db": SHIELDING.frozen("shielding_db", shielding_db),
         "horizon_deg": HORIZON.frozen("horizon_deg", horizon_deg),
         "coast_distance_km": COAST_DISTANCE.frozen("coast_distance_km", coast_distance_km),

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import (
+from kushare._base.checks import (
     Floats,
     Numbers,
     Spec,
@@ -14,8 +14,8 @@ from kushare._checks import (
     instance,
     scalar_or_array,
 )
-from kushare._display import Table
-from kushare._results import Result
+from kushare._base.display import Table
+from kushare._base.results import Result, tables_of
 from kushare.ap30._assignment import POLARIZATIONS, Assignment
 from kushare.ap30._limit import BANDWIDTH, KINDS, PfdLimit, offset_from, pfd_limit
 from kushare.ap30._loss import FREQUENCY, PathLoss, path_loss
@@ -58,7 +58,7 @@ class PathAssessment(Result):
     def _tables(self, limit: int | None) -> list[Table]:
         own = [table for table in super()._tables(limit) if table.title in (self._title, "")]
         own = own[: 1 + bool(np.ndim(self.margin_db))]
-        return [*own, *self.limit._tables(limit), *self.loss._tables(limit)]
+        return [*own, *tables_of(self.limit, limit), *tables_of(self.loss, limit)]
 
 
 def assess_path(

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from kushare._maps.runs import Distances
 from kushare.ap30._assignment import wavelength_m
-from kushare.ap30._runs import Distances
 
 TIME_PERCENT = 0.3
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import Numbers, Spec, choice
-from kushare.ap30._runs import ZONES, Distances, Runs
+from kushare._base.checks import Numbers, Spec, choice
+from kushare._maps.runs import ZONES, Distances, Runs
 from kushare.errors import InputError
 
 _LENGTH = Spec("km", 0.0, 20_040.0, hint="lengths are in km")

@@ -14,15 +14,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kushare import antenna
-from kushare._checks import FloatArray
-from kushare.ap30._edge import Samples
+from kushare._base.checks import FloatArray
+from kushare._base.earth import MEAN_RADIUS_KM, verticals
+from kushare._maps.edge import Samples
+from kushare._maps.runs import FARTHEST_KM
+from kushare._maps.shapes import geodesics
 from kushare.ap30._limit import discrimination_db, offset_from, pfd_limit
 from kushare.ap30._model import least_loss_db, loss_terms, min_distance_km, spreading_db
-from kushare.ap30._runs import FARTHEST_KM
-from kushare.ap30._shapes import geodesics
 from kushare.ap30._stations import Station
 from kushare.ap30._study import Study
-from kushare.geometry import _MEAN_RADIUS_KM, _verticals
 
 _FINEST_KM = 0.0005
 _TOLERANCE_DB = 0.005
@@ -49,7 +49,7 @@ class Search:
 
     def __init__(self, study: Study, station: Station) -> None:
         self._study, self._station, self._transmitter = study, station, station.transmitter
-        self._pieces = station.antenna._pieces()
+        self._pieces = antenna.pieces_of(station.antenna)
         on_horizon = pfd_limit(
             study.assignment,
             elevation_deg=0.0,
@@ -65,15 +65,13 @@ class Search:
 
     def move(self, place: tuple[float, float], reach_km: float = FARTHEST_KM) -> None:
         """Put the station at a latitude and longitude, and keep the samples within reach."""
-        self._place, self._vertical = place, _verticals(*place)
+        self._place, self._vertical = place, verticals(*place)
         x, y, z = self._study.verticals
         cosines = x * self._vertical[0] + y * self._vertical[1] + z * self._vertical[2]
-        nearest_km = math.acos(np.clip(cosines.max(), -1.0, 1.0)) * _MEAN_RADIUS_KM
+        nearest_km = math.acos(np.clip(cosines.max(), -1.0, 1.0)) * MEAN_RADIUS_KM
 
         def within(distance_km: float) -> Samples:
-            arc = (
-                (distance_km + 2.0 * self._study.samples.step_km) / _SHORTEST_ARC / _MEAN_RADIUS_KM
-            )
+            arc = (distance_km + 2.0 * self._study.samples.step_km) / _SHORTEST_ARC / MEAN_RADIUS_KM
             return self._study.samples.kept(cosines >= math.cos(min(arc, math.pi)))
 
         self._in_reach, self._nearby = within(reach_km), within(1.005 * nearest_km + 3.0)
@@ -152,25 +150,25 @@ class Search:
         assignment, elevation = self._study.assignment, view.elevation_deg
         off_axis = self._station.off_axis_deg(self._place, view.azimuth_deg)
         own_db = self._fixed_db + discrimination_db(assignment, elevation)
-        own_db -= antenna._evaluate(self._pieces, off_axis)
+        own_db -= antenna.gain_of_pieces(self._pieces, off_axis)
         own_db[elevation < 0.0] = np.inf
 
         tilt = radius_km * self._study.elevation_deg_km
         share = radius_km / view.distance_km
         turn = np.where(share < 1.0, 1.01 * np.degrees(np.arcsin(np.minimum(share, 1.0))), 180.0)
         nearby_db = self._fixed_db + discrimination_db(assignment, np.maximum(elevation - tilt, 0))
-        nearby_db -= antenna._highest(self._pieces, off_axis - turn, off_axis + turn)
+        nearby_db -= antenna.highest_gain_of_pieces(self._pieces, off_axis - turn, off_axis + turn)
         nearby_db -= _STEEPEST_DB_KM * radius_km
         nearby_db[(elevation < -tilt) | (view.distance_km > FARTHEST_KM + radius_km)] = np.inf
 
-        ends = _verticals(view.latitude_deg, view.longitude_deg)
+        ends = verticals(view.latitude_deg, view.longitude_deg)
         land_km = self._study.zones._sure_land_km(self._vertical, ends, view.distance_km, radius_km)
         least_loss = least_loss_db(view.distance_km, self._transmitter, view.latitude_deg, *land_km)
         return own_db, nearby_db, least_loss
 
     def runs(self, view: View) -> Any:
         """Trace the paths to some points."""
-        ends = _verticals(view.latitude_deg, view.longitude_deg)
+        ends = verticals(view.latitude_deg, view.longitude_deg)
         return self._study.zones._trace(self._vertical, ends, view.distance_km)
 
     def _traced(self, view: View) -> tuple[FloatArray, FloatArray]:

@@ -9,24 +9,24 @@ from typing import Any
 import numpy as np
 
 from kushare import antenna
-from kushare._checks import Spec, instance
-from kushare._columns import Columns
+from kushare._base.checks import Spec, instance
+from kushare._base.columns import Columns
+from kushare._base.earth import AZIMUTH, ELEVATION, LONGITUDE, look_angles, separation_deg
+from kushare._base.places import column_among, place_columns
 from kushare.ap30._assignment import BANDS_GHZ, Assignment
 from kushare.ap30._limit import BANDWIDTH, EARTH_STATION_BAND
 from kushare.ap30._loss import FREQUENCY, HORIZON, SHIELDING
 from kushare.ap30._margin import EIRP
 from kushare.ap30._model import Transmitter
-from kushare.ap30._places import column_among, place_columns
 from kushare.errors import InputError
-from kushare.geometry import _AZIMUTH, _ELEVATION, _LONGITUDE, _look_angles, _separation_deg
 
 _NUMBERS = {
     "bandwidth_mhz": BANDWIDTH,
-    "diameter_m": antenna._DIAMETER,
-    "gain_dbi": antenna._GAIN,
-    "azimuth_deg": _AZIMUTH,
-    "elevation_deg": _ELEVATION,
-    "satellite_longitude_deg": _LONGITUDE,
+    "diameter_m": antenna.DIAMETER,
+    "gain_dbi": antenna.GAIN,
+    "azimuth_deg": AZIMUTH,
+    "elevation_deg": ELEVATION,
+    "satellite_longitude_deg": LONGITUDE,
     "shielding_db": SHIELDING,
     "horizon_deg": HORIZON,
 }
@@ -74,7 +74,7 @@ class Station:
         """Return the azimuth and the elevation of the beam, for the station at a place."""
         if self.satellite_longitude_deg is None:
             return self.azimuth_deg, self.elevation_deg
-        angles = _look_angles(latitude_deg, longitude_deg, self.satellite_longitude_deg)
+        angles = look_angles(latitude_deg, longitude_deg, self.satellite_longitude_deg)
         return float(angles[0]), float(angles[1])
 
     def off_axis_deg(self, place: tuple[float, float], azimuth_deg: Any) -> Any:
@@ -82,7 +82,7 @@ class Station:
         axis, tilt = self.pointing_deg(*place)
         if axis is None:
             return np.full(np.shape(azimuth_deg), abs(tilt - self.horizon_deg))
-        return _separation_deg(azimuth_deg, self.horizon_deg, axis, tilt)
+        return separation_deg(azimuth_deg, self.horizon_deg, axis, tilt)
 
 
 def read_stations(
@@ -94,23 +94,23 @@ def read_stations(
     spelt = {key: key for key in _WORDS}
     spelt["polarization"] = column_among(table, "polarization", "polarisation")
     known = [name, frequency, *place_columns(table), "eirp_dbw", "antenna", *_NUMBERS]
-    ignored = table._unused([*known, *spelt.values()])
+    ignored = table.unused([*known, *spelt.values()])
     if not len(table):
         raise InputError(f"{table.source} has no rows")
 
-    numbers = {key: table._numbers(key, spec, optional=True) for key, spec in _NUMBERS.items()}
-    numbers["eirp_dbw"] = table._numbers("eirp_dbw", EIRP)
+    numbers = {key: table.numbers(key, spec, optional=True) for key, spec in _NUMBERS.items()}
+    numbers["eirp_dbw"] = table.numbers("eirp_dbw", EIRP)
     if frequency == "frequency_mhz":
-        numbers["frequency_ghz"] = table._numbers(frequency, _FREQUENCY_MHZ, optional=True) / 1e3
+        numbers["frequency_ghz"] = table.numbers(frequency, _FREQUENCY_MHZ, optional=True) / 1e3
     else:
-        numbers["frequency_ghz"] = table._numbers(frequency, FREQUENCY, optional=True)
+        numbers["frequency_ghz"] = table.numbers(frequency, FREQUENCY, optional=True)
     cells: dict[str, list[Any]] = {
         key: [None if math.isnan(value) else value for value in values.tolist()]
         for key, values in numbers.items()
     }
     cells |= {key: _words(table, spelt[key], meanings) for key, meanings in _WORDS.items()}
-    cells["antenna"] = [text or None for text in table._texts("antenna", optional=True)]
-    names = table._texts(name, optional=True)
+    cells["antenna"] = [text or None for text in table.texts("antenna", optional=True)]
+    names = table.texts(name, optional=True)
     cells["name"] = [text or f"station {row + 1}" for row, text in enumerate(names)]
     rows = [dict(zip(cells, values, strict=True)) for values in zip(*cells.values(), strict=True)]
 
@@ -120,7 +120,7 @@ def read_stations(
         try:
             stations.append(_station(row, assignment, own))
         except InputError as error:
-            raise InputError(f"{table._where(index)}: {error}") from None
+            raise InputError(f"{table.where(index)}: {error}") from None
     notes = _assumptions(rows, stations, assignment)
     if ignored:
         notes.append(f"These columns of {table.source} were not read: {', '.join(ignored)}.")
@@ -129,13 +129,13 @@ def read_stations(
 
 def _words(table: Columns, column: str, meanings: Mapping[Any, tuple[str, ...]]) -> list[Any]:
     lookup = {word: meaning for meaning, spellings in meanings.items() for word in spellings}
-    texts = table._texts(column, optional=True)
+    texts = table.texts(column, optional=True)
     words = [re.sub(r"[\s-]+", "_", text.casefold()) for text in texts]
     for row, (text, word) in enumerate(zip(texts, words, strict=True)):
         if word and word not in lookup:
             allowed = ", ".join(spellings[0] for spellings in meanings.values())
             raise InputError(
-                f"{table._where(row)}: {column} is {text!r}; it must be one of {allowed}"
+                f"{table.where(row)}: {column} is {text!r}; it must be one of {allowed}"
             )
     return [lookup.get(word) for word in words]
 
@@ -165,7 +165,7 @@ def _station(
     elif row["antenna"] in own:
         pattern = own[row["antenna"]]
     else:
-        pattern = antenna._from_name(
+        pattern = antenna.from_name(
             row["antenna"],
             diameter_m=row["diameter_m"],
             max_gain_dbi=row["gain_dbi"],

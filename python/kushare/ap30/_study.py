@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Spec, instance
+from kushare._base.checks import FloatArray, Spec, instance
+from kushare._base.earth import look_angles, verticals
+from kushare._maps.edge import PARTS, Edge, horizon_lines
 from kushare.ap30._area import as_service_area
 from kushare.ap30._assignment import Assignment
-from kushare.ap30._edge import PARTS, Edge, horizon_lines
 from kushare.ap30._limit import ELEVATION
 from kushare.ap30._loss import COAST_DISTANCE
 from kushare.ap30._zones import as_zone_map
 from kushare.errors import InputError
-from kushare.geometry import _look_angles, _verticals
 
 _SPACING = Spec("km", 0.01, 50.0)
 _ORBIT_DEG_KM = 0.011  # the fastest that a geostationary satellite's elevation changes on foot
@@ -64,7 +64,7 @@ class Study:
     def _sample(self, edge: Edge) -> None:
         """Keep every eighth sample; the search fills in the others where they can matter."""
         self.edge, self.samples = edge, edge.sampled(PARTS * self.spacing_km)
-        self.verticals = _verticals(*edge.at(self.samples.position_km)[:2])
+        self.verticals = verticals(*edge.at(self.samples.position_km)[:2])
 
     def _add_horizon(self, orbit_deg: float) -> None:
         """Where part of the area cannot see the satellite, reception ends on the horizon."""
@@ -90,7 +90,7 @@ class Study:
         """Return the latitudes, the longitudes and the satellite's elevations along the edge."""
         north, east, *given = self.edge.at(position_km)
         if self.orbit_deg is not None:
-            return [north, east, _look_angles(north, east, self.orbit_deg)[1]]
+            return [north, east, look_angles(north, east, self.orbit_deg)[1]]
         return [north, east, *(given or [np.full(north.shape, self.elevation_deg)])]
 
     def settings(self) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from kushare._display import Table, column_table, field_table
-from kushare._results import Result
-from kushare.antenna import Pattern
+from kushare._base.display import Table, column_table, field_table
+from kushare._base.results import Result, fields_of, tables_of
+from kushare.antenna import Pattern, name_of
 from kushare.ap30._assignment import Assignment
 from kushare.ap30._margin import PathAssessment
 from kushare.ap30._stations import Station
@@ -73,8 +73,8 @@ class StationVerdict(Result):
     def _tables(self, limit: int | None) -> list[Table]:
         own = self._public_fields()
         del own["worst_path"]
-        own["antenna"] = f"{self.antenna._name}, {self.antenna.max_gain_dbi:.1f} dBi"
-        path = self.worst_path._tables(limit) if self.worst_path else []
+        own["antenna"] = f"{name_of(self.antenna)}, {self.antenna.max_gain_dbi:.1f} dBi"
+        path = tables_of(self.worst_path, limit) if self.worst_path else []
         return [field_table(self._title, own), *path]
 
 
@@ -182,10 +182,10 @@ def _fixed(value: float | None, decimals: int) -> str | None:
 
 
 def _row(station: StationVerdict) -> dict[str, Any]:
-    row = station._public_fields()
+    row = fields_of(station)
     path = row.pop("worst_path")
     return row | {
-        "antenna": station.antenna._name,
+        "antenna": name_of(station.antenna),
         "satellite_elevation_deg": path and path.limit.elevation_deg,
         "limit_dbw_m2": path and path.limit.limit_dbw_m2,
         "pfd_dbw_m2": path and path.pfd_dbw_m2,

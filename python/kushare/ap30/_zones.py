@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, choice
-from kushare.ap30._coastline import shared_coastline
-from kushare.ap30._geojson import polygons_in
+from kushare._base.checks import FloatArray, Numbers, Spec, choice
+from kushare._base.earth import LATITUDE, LONGITUDE, place_of, verticals
+from kushare._maps.coastline import shared_coastline
+from kushare._maps.geojson import polygons_in
+from kushare._maps.runs import ZONES, Runs
+from kushare._maps.shapes import geodesics, merged
+from kushare._maps.tiles import CODES, UNKNOWN, Codes, TiledGrid, with_seas_named
+from kushare._maps.trace import across_map, along_profile, sure_land_km
+from kushare._maps.user_grids import Polygons, Raster
 from kushare.ap30._path import Path
-from kushare.ap30._runs import ZONES, Runs
-from kushare.ap30._shapes import geodesics, merged
-from kushare.ap30._tiles import CODES, UNKNOWN, Codes, TiledGrid, with_seas_named
-from kushare.ap30._trace import across_map, along_profile, sure_land_km
-from kushare.ap30._user_grids import Polygons, Raster
 from kushare.errors import InputError
-from kushare.geometry import _LATITUDE, _LONGITUDE, _place_of, _verticals
 
 _P1812_CODES = {0: None, 1: "sea", 3: "A1", 4: "A2"}
 _CELL = Spec("deg", 1e-5, 30.0, hint="a raster must be in degrees, not projected")
@@ -165,16 +165,16 @@ class ZoneMap:
         (['A1', 'C', 'A1'], 189)
         """
         start = (
-            _LATITUDE.scalar("from_latitude_deg", from_latitude_deg),
-            _LONGITUDE.scalar("from_longitude_deg", from_longitude_deg),
+            LATITUDE.scalar("from_latitude_deg", from_latitude_deg),
+            LONGITUDE.scalar("from_longitude_deg", from_longitude_deg),
         )
         end = (
-            _LATITUDE.scalar("to_latitude_deg", to_latitude_deg),
-            _LONGITUDE.scalar("to_longitude_deg", to_longitude_deg),
+            LATITUDE.scalar("to_latitude_deg", to_latitude_deg),
+            LONGITUDE.scalar("to_longitude_deg", to_longitude_deg),
         )
         lengths_km = geodesics(*start, *end)[1]
         _PATH_LENGTH.scalar("the length of the path", lengths_km[0])
-        runs = self._trace(_verticals(*start), _verticals(*end)[:, None], lengths_km)
+        runs = self._trace(verticals(*start), verticals(*end)[:, None], lengths_km)
         return Path._from_runs(runs, 0)
 
     def _trace(self, start: FloatArray, ends: FloatArray, lengths_km: FloatArray) -> Runs:
@@ -191,7 +191,7 @@ class ZoneMap:
     def _gap_message(self, runs: Runs, run: int, start: FloatArray, ends: FloatArray) -> str:
         path = runs.path[run]
         along_km = runs.length_km[:run][runs.path[:run] == path].sum()
-        one, other = ("({:.3f}, {:.3f})".format(*_place_of(end)) for end in (start, ends[:, path]))
+        one, other = ("({:.3f}, {:.3f})".format(*place_of(end)) for end in (start, ends[:, path]))
         return (
             f"no zone is given by {self.description} {along_km:.0f} km along the path from "
             f"latitude and longitude {one} to {other}; extend the map, or say what lies "

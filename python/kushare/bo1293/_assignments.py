@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray, Spec
-from kushare._columns import Columns, column_key
-from kushare._results import Result
+from kushare._base.checks import FloatArray, Spec
+from kushare._base.columns import Columns, column_key
+from kushare._base.results import Result
 from kushare.bo1293._carrier import FIELD_SPECS, AnalogCarrier, Carrier
 from kushare.bo1293._margins import RATIO_SPECS, REGION, Ratios, resolve_ratios
 from kushare.errors import InputError
@@ -65,13 +65,13 @@ def listed(ids: Iterable[str]) -> str:
 
 def unused_columns_note(table: Columns, known: Iterable[str]) -> list[str]:
     """Refuse misspelt columns, and name those that are not read."""
-    unused = table._unused(tuple(known))
+    unused = table.unused(tuple(known))
     return [f"Columns of {table.source} that are not read: {', '.join(unused)}."] if unused else []
 
 
 def coded(table: Columns, name: str, meanings: Mapping[str, Any], dtype: Any) -> NDArray[Any]:
     """Return what each cell's word stands for, however it is capitalised."""
-    codes, words = table._labels(name)
+    codes, words = table.labels(name)
     # A word of punctuation alone has the key of an empty cell.
     keys = [column_key(word) or word for word in words]
     unknown = np.array([key not in meanings for key in keys], dtype=bool)
@@ -79,7 +79,7 @@ def coded(table: Columns, name: str, meanings: Mapping[str, Any], dtype: Any) ->
         row = int(unknown[codes].argmax())
         word = words[codes[row]]
         raise InputError(
-            f"{table._where(row)}: {name} is {repr(word) if word else 'empty'}; it must be one "
+            f"{table.where(row)}: {name} is {repr(word) if word else 'empty'}; it must be one "
             f"of {', '.join(filter(None, meanings))}"
         )
     return np.array([meanings[key] for key in keys], dtype=dtype).take(codes)
@@ -87,7 +87,7 @@ def coded(table: Columns, name: str, meanings: Mapping[str, Any], dtype: Any) ->
 
 def read_assignments(table: Columns) -> Assignments:
     """Check the table, and complete each assignment's carriers and protection ratios."""
-    table._require("id", "region")
+    table.require("id", "region")
     for field in ("frequency_mhz", *_AMPLIFIER_FIELDS):
         if field in table.names:
             raise InputError(
@@ -102,9 +102,9 @@ def read_assignments(table: Columns) -> Assignments:
 
     rows = _rows_by_id(table)
     ids = np.array(list(rows), dtype=object)
-    region = table._numbers("region", REGION)
-    given = [table._numbers(name, spec, optional=True) for name, spec in RATIO_SPECS.items()]
-    ratios = resolve_ratios(region, given, table._where)
+    region = table.numbers("region", REGION)
+    given = [table.numbers(name, spec, optional=True) for name, spec in RATIO_SPECS.items()]
+    ratios = resolve_ratios(region, given, table.where)
 
     defaults: list[DefaultUsed] = []
     up, down = (_read_link(table, link, ids, defaults, notes) for link in LINKS)
@@ -122,10 +122,10 @@ def read_assignments(table: Columns) -> Assignments:
 
 def _rows_by_id(table: Columns) -> dict[str, int]:
     rows: dict[str, int] = {}
-    for row, name in enumerate(table._texts("id")):
+    for row, name in enumerate(table.texts("id")):
         if rows.setdefault(name, row) != row:
             raise InputError(
-                f"{table._where(row)}: the id {name!r} is already used ({table._where(rows[name])})"
+                f"{table.where(row)}: the id {name!r} is already used ({table.where(rows[name])})"
             )
     return rows
 
@@ -133,7 +133,7 @@ def _rows_by_id(table: Columns) -> dict[str, int]:
 def _read_link(
     table: Columns, link: str, ids: NDArray[Any], defaults: list[DefaultUsed], notes: list[str]
 ) -> dict[str, FloatArray]:
-    frequency = table._numbers(on_link("frequency_mhz", link), _FREQUENCY, optional=True)
+    frequency = table.numbers(on_link("frequency_mhz", link), _FREQUENCY, optional=True)
     found = {field: _given(table, field, link) for field in _SHARED_FIELDS + _AMPLIFIER_FIELDS}
     exists = ~np.isnan(frequency)
     analog = found["modulation"] == 1
@@ -174,4 +174,4 @@ def _column(table: Columns, field: str, name: str) -> FloatArray:
         return np.full(len(table), np.nan)
     if field == "modulation":
         return coded(table, name, _IS_ANALOG, np.float64)
-    return table._numbers(name, FIELD_SPECS[field], optional=True)
+    return table.numbers(name, FIELD_SPECS[field], optional=True)

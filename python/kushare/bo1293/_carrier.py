@@ -4,8 +4,8 @@ import math
 from dataclasses import KW_ONLY, dataclass, field
 from typing import ClassVar, Self
 
-from kushare._checks import Floats, Numbers, Spec, broadcast_shape
-from kushare._results import Result
+from kushare._base.checks import Floats, Numbers, Spec, broadcast_shape
+from kushare._base.results import Result
 
 _SIDELOBE = Spec(
     "dB", high=0.0, minus_inf=True, hint="a side lobe lies under the main lobe, as in -17"

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray, Numbers, Spec, flag, instance
-from kushare._display import Table, column_table, field_table
-from kushare._units import NEPERS_PER_DB
+from kushare._base.checks import FloatArray, Numbers, Spec, flag, instance
+from kushare._base.display import Table, column_table, field_table
+from kushare._base.units import NEPERS_PER_DB
 from kushare.bo1293._assignments import listed
 from kushare.bo1293._groups import lowest_rows
 from kushare.bo1293._margins import ROUNDING_DB

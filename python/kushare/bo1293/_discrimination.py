@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 
-from kushare._checks import (
+from kushare._base.checks import (
     FloatArray,
     Floats,
     Numbers,
@@ -17,9 +17,9 @@ from kushare._checks import (
     instance,
     scalar_or_array,
 )
-from kushare._memory import require_memory
-from kushare._results import Result
-from kushare._runtime import thread_count
+from kushare._base.memory import require_memory
+from kushare._base.results import Result, fields_of
+from kushare._base.runtime import thread_count
 from kushare.bo1293._carrier import OFFSET, AnalogCarrier, Carrier
 from kushare.bo1293._margins import PROTECTION_RATIO
 from kushare.bo1293._mask import interference_db
@@ -209,7 +209,7 @@ def _shape(wanted: AnyCarrier, interferer: AnyCarrier, **arguments: Any) -> tupl
     fields = {
         f"{role}.{name}": value
         for role, carrier in (("wanted", wanted), ("interferer", interferer))
-        for name, value in carrier._public_fields().items()
+        for name, value in fields_of(carrier).items()
     }
     shape = broadcast_shape(fields | arguments)
     require_memory(f"a result of shape {shape}", 32 * math.prod(shape))

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray, Spec
-from kushare._columns import Columns, column_key
+from kushare._base.checks import FloatArray, Spec
+from kushare._base.columns import Columns, column_key
 from kushare.bo1293._assignments import LINKS, Assignments, coded, on_link, unused_columns_note
 from kushare.bo1293._discrimination import is_outside_range
 from kushare.bo1293._groups import blocks, run_all
@@ -51,20 +51,20 @@ def read_entries(table: Columns, plan: Assignments, choices: Choices, threads: i
     # "C/I (dB)" has the key c_i_db.
     ci_name = "c_i_db" if "c_i_db" in table.names and "ci_db" not in table.names else "ci_db"
     required = ("wanted", "interferer", "link", ci_name)
-    table._require(*required)
+    table.require(*required)
     notes = unused_columns_note(table, [*required, "discrimination_db", "mask"])
     parts = blocks(len(table))
     threads = threads if len(parts) > 1 else 1
 
     wanted, interferer = _pairs(table, plan, threads)
-    ci_db = table._numbers(ci_name, _SINGLE_ENTRY).copy()
+    ci_db = table.numbers(ci_name, _SINGLE_ENTRY).copy()
     _refuse_repeats(table, plan, wanted, interferer, ci_db)
-    discrimination_db = table._numbers(
+    discrimination_db = table.numbers(
         "discrimination_db", _OWN_DISCRIMINATION, optional=True
     ).copy()
     if (negative := discrimination_db < _LOWEST_LIKELY_DB).any():
         notes.append(
-            f"{table._where(int(negative.argmax()))}: discrimination_db is negative. It is added "
+            f"{table.where(int(negative.argmax()))}: discrimination_db is negative. It is added "
             "to the C/I, so it is -I(fo), not I(fo): check its sign."
         )
     method = choose_methods(table, plan, choices, wanted, interferer, ~np.isnan(discrimination_db))
@@ -104,12 +104,12 @@ def read_entries(table: Columns, plan: Assignments, choices: Choices, threads: i
 
 
 def _where(table: Columns, rows: NDArray[np.intp], at: int) -> str:
-    return table._where(int(rows[at]))
+    return table.where(int(rows[at]))
 
 
 def _pairs(table: Columns, plan: Assignments, threads: int) -> list[NDArray[np.int32]]:
     roles = ("wanted", "interferer")
-    jobs: list[Any] = [partial(table._labels, role) for role in roles]
+    jobs: list[Any] = [partial(table.labels, role) for role in roles]
     *labels, link = run_all([*jobs, partial(coded, table, "link", _LINK_WORDS, np.int8)], threads)
     return [_channels(table, *column, link, plan) for column in zip(roles, labels, strict=True)]
 
@@ -122,15 +122,15 @@ def _channels(
     if (rows < 0).any():
         row = int((rows < 0)[codes].argmax())
         if not (text := ids[codes[row]]):
-            raise InputError(f"{table._where(row)}: {name} is empty")
-        raise InputError(f"{table._where(row)}: {name} {unknown_id(text, plan)}")
+            raise InputError(f"{table.where(row)}: {name} is empty")
+        raise InputError(f"{table.where(row)}: {name} {unknown_id(text, plan)}")
     channels: NDArray[np.int32] = (2 * rows)[codes]
     channels += link
     absent = np.isnan(plan.channels["frequency_mhz"])
     if absent.any() and (lacking := absent[channels]).any():
         row = int(lacking.argmax())
         raise InputError(
-            f"{table._where(row)}: {name} {ids[codes[row]]!r} has no "
+            f"{table.where(row)}: {name} {ids[codes[row]]!r} has no "
             f"{on_link('frequency_mhz', LINKS[link[row]])} in {plan.source}"
         )
     return channels
@@ -154,7 +154,7 @@ def _refuse_repeats(
     if (itself := (wanted == interferer) & (ci_db < np.inf)).any():
         row = int(itself.argmax())
         raise InputError(
-            f"{table._where(row)}: {plan.ids[wanted[row] // 2]!r} is its own interferer"
+            f"{table.where(row)}: {plan.ids[wanted[row] // 2]!r} is its own interferer"
         )
 
     def keys() -> Any:
@@ -167,8 +167,8 @@ def _refuse_repeats(
     if (repeated := ordered[1:] == ordered[:-1]).any():
         first, second = np.flatnonzero(keys() == ordered[repeated.argmax()])[:2].tolist()
         raise InputError(
-            f"{table._where(second)}: the {LINKS[wanted[first] % 2]}link entry of "
+            f"{table.where(second)}: the {LINKS[wanted[first] % 2]}link entry of "
             f"{plan.ids[interferer[first] // 2]!r} into {plan.ids[wanted[first] // 2]!r} is "
-            f"already given ({table._where(first)}), and would count twice; if these are test "
+            f"already given ({table.where(first)}), and would count twice; if these are test "
             "points, give each its own wanted id"
         )

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Floats, Numbers, scalar_or_array
-from kushare._display import Table, column_table, field_table
-from kushare._memory import require_memory
-from kushare._results import Result
+from kushare._base.checks import FloatArray, Floats, Numbers, scalar_or_array
+from kushare._base.display import Table, column_table, field_table
+from kushare._base.memory import require_memory
+from kushare._base.results import Result
 from kushare.bo1293._carrier import OFFSET, Carrier
 from kushare.bo1293._mask import common_shape, interference_db, lobe_power, require_digital
 

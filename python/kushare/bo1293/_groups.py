@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray
+from kushare._base.checks import FloatArray
 from kushare.bo1293._operators import lowered, power_ratio
 
 _T = TypeVar("_T")

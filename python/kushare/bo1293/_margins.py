@@ -8,7 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import (
+from kushare._base.checks import (
     FloatArray,
     Floats,
     Numbers,
@@ -17,8 +17,8 @@ from kushare._checks import (
     element,
     scalar_or_array,
 )
-from kushare._memory import require_memory
-from kushare._results import Result
+from kushare._base.memory import require_memory
+from kushare._base.results import Result
 from kushare.bo1293._operators import RATIO, combine, remove
 from kushare.errors import InputError
 

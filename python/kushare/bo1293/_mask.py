@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from kushare import _core
-from kushare._checks import FloatArray, Floats, Numbers, as_floats, broadcast_shape
-from kushare._memory import require_memory
-from kushare._runtime import thread_count
+from kushare._base.checks import FloatArray, Floats, Numbers, as_floats, broadcast_shape
+from kushare._base.memory import require_memory
+from kushare._base.results import fields_of
+from kushare._base.runtime import thread_count
 from kushare.bo1293._carrier import OFFSET, AnalogCarrier, Carrier
 from kushare.errors import InputError
 
@@ -88,7 +89,7 @@ def common_shape(wanted: Carrier, interferer: Carrier, offsets: FloatArray) -> t
     named = {
         f"{role}.{name}": value
         for role, carrier in (("wanted", wanted), ("interferer", interferer))
-        for name, value in carrier._public_fields().items()
+        for name, value in fields_of(carrier).items()
     }
     return broadcast_shape({**named, "offset_mhz": offsets})
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray, instance, warn
-from kushare._columns import Columns, column_key
+from kushare._base.checks import FloatArray, instance, warn
+from kushare._base.columns import Columns, column_key
 from kushare.bo1293._assignments import Assignments
 from kushare.bo1293._carrier import Carrier
 from kushare.bo1293._discrimination import NO_ANALOG_METHOD, overlap
@@ -75,14 +75,14 @@ def choose_methods(
         own = _own_masks(table, tables)
         if (both := (own != _NONE) & given).any():
             raise InputError(
-                f"{table._where(int(both.argmax()))}: give a mask or discrimination_db, not both"
+                f"{table.where(int(both.argmax()))}: give a mask or discrimination_db, not both"
             )
         np.copyto(method, own, where=own != _NONE)
     method[given] = GIVEN
     if (lacking := method == _NONE).any():
         row = int(lacking.argmax())
         raise InputError(
-            f"{table._where(row)}: {plan.ids[interferer[row] // 2]!r} is analogue, and "
+            f"{table.where(row)}: {plan.ids[interferer[row] // 2]!r} is analogue, and "
             f"{NO_ANALOG_METHOD}; give a mask named {_PAIRS[2 + analog[wanted[row]]]}, or this "
             "entry's discrimination_db"
         )
@@ -90,12 +90,12 @@ def choose_methods(
 
 
 def _own_masks(table: Columns, tables: dict[str, int]) -> NDArray[np.int32]:
-    codes, names = table._labels("mask")
+    codes, names = table.labels("mask")
     own = np.array([tables.get(_mask_key(name), _NONE) for name in names], dtype=np.int32)
     if (unknown := (own == _NONE) & np.array([bool(name) for name in names], dtype=bool)).any():
         row = int(unknown[codes].argmax())
         raise InputError(
-            f"{table._where(row)}: no mask is named {names[codes[row]]!r}; the masks given are: "
+            f"{table.where(row)}: no mask is named {names[codes[row]]!r}; the masks given are: "
             f"{', '.join(tables) or 'none'}"
         )
     return own.take(codes)

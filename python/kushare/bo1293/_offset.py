@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, Floats, Numbers, Spec, broadcast_shape, scalar_or_array
-from kushare._memory import require_memory
-from kushare._runtime import thread_count
-from kushare._units import NEPERS_PER_DB
+from kushare._base.checks import FloatArray, Floats, Numbers, Spec, broadcast_shape, scalar_or_array
+from kushare._base.memory import require_memory
+from kushare._base.runtime import thread_count
+from kushare._base.units import NEPERS_PER_DB
 from kushare.bo1293._carrier import Carrier
 from kushare.bo1293._mask import interference_db, lobe_power, require_digital
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import (
+from kushare._base.checks import (
     FloatArray,
     Floats,
     Numbers,
@@ -19,8 +19,8 @@ from kushare._checks import (
     integer,
     scalar_or_array,
 )
-from kushare._memory import require_memory
-from kushare._units import NEPERS_PER_DB
+from kushare._base.memory import require_memory
+from kushare._base.units import NEPERS_PER_DB
 from kushare.errors import InputError
 
 RATIO = Spec("dB", minus_inf=True, plus_inf=True)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import Numbers, choice, flag, integer, warn
-from kushare._columns import as_columns
-from kushare._memory import require_memory
-from kushare._runtime import thread_count
+from kushare._base.checks import Numbers, choice, flag, integer, warn
+from kushare._base.columns import as_columns
+from kushare._base.memory import require_memory
+from kushare._base.runtime import thread_count
 from kushare.bo1293._assignments import LINKS, listed, read_assignments
 from kushare.bo1293._discrimination import DIGITAL_METHODS, WEIGHTING, DigitalMethod
 from kushare.bo1293._entries import read_entries

@@ -6,10 +6,10 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray
-from kushare._columns import as_columns
-from kushare._display import Table, column_table, field_table
-from kushare._results import Result
+from kushare._base.checks import FloatArray
+from kushare._base.columns import as_columns
+from kushare._base.display import Table, column_table, field_table
+from kushare._base.results import Result
 from kushare.bo1293._assignments import LINKS, Assignments, DefaultUsed, listed
 from kushare.bo1293._entries import Entries, unknown_id
 from kushare.bo1293._methods import Choices
@@ -165,7 +165,7 @@ class PlanAssessment(RowsResult):
         study = self._study
         if wanted is None:
             return study.describe(slice(None))
-        names = as_columns("entries()", {"wanted": [wanted]})._texts("wanted")
+        names = as_columns("entries()", {"wanted": [wanted]}).texts("wanted")
         if (row := study.assignments.rows.get(names[0])) is None:
             raise InputError(f"wanted {unknown_id(names[0], study.assignments)}")
         rows = np.flatnonzero(study.entries.wanted // 2 == row)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kushare._checks import FloatArray, Floats
-from kushare._display import Table, column_table
-from kushare._results import Result
+from kushare._base.checks import FloatArray, Floats
+from kushare._base.display import Table, column_table
+from kushare._base.results import Result
 from kushare.bo1293._carrier import Carrier
 
 

@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, choice, flag, warn
-from kushare._columns import as_columns
-from kushare._results import Result
+from kushare._base.checks import FloatArray, Numbers, Spec, choice, flag, warn
+from kushare._base.columns import as_columns
+from kushare._base.results import Result
 from kushare.bo1293._carrier import OFFSET
 from kushare.bo1293._margins import PROTECTION_RATIO
 from kushare.errors import InputError
@@ -92,11 +92,11 @@ class TabulatedMask(Result):
             ("pr_db", PROTECTION_RATIO) if is_ratio else ("discrimination_db", DISCRIMINATION)
         )
         offsets, values = _ordered(
-            columns._numbers("offset_mhz", OFFSET),
-            columns._numbers(name, spec),
+            columns.numbers("offset_mhz", OFFSET),
+            columns.numbers(name, spec),
             flag("symmetric", symmetric),
             columns.source,
-            columns._where,
+            columns.where,
         )
         if is_ratio:
             values = np.interp(0.0, offsets, values) - values

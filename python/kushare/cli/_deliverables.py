@@ -1,15 +1,18 @@
 """The files that a command writes beside its table: a plot, a report, and tables as CSV."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from io import StringIO
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from kushare._display import Table, column_table
-from kushare._files import check_outputs, replacing, write_csv, write_text
-from kushare._runtime import require_extra
+from kushare._base.display import Table, column_table
+from kushare._base.files import check_outputs, replacing, write_csv, write_text
+from kushare._base.results import Result
+from kushare._base.runtime import require_extra
 from kushare.cli._output import option
 from kushare.errors import InputError
 
@@ -42,11 +45,11 @@ class Deliverables:
             if table.suffix.lower() in (".xlsx", ".xls", ".json", ".parquet"):
                 raise InputError(f"{table} would hold CSV; give it the suffix .csv")
         if plot is not None:
-            from kushare.plot._figures import format_of
+            from kushare.plot import format_of
 
             self._plot_format = format_of(plot)
         if report is not None:
-            from kushare.report._inputs import fingerprints
+            from kushare.report import fingerprints
 
             if report.suffix.lower() not in (".html", ".htm"):
                 raise InputError(f"{report} would hold HTML; give it the suffix .html")
@@ -54,19 +57,41 @@ class Deliverables:
                 require_extra(package, "plot")
             self._inputs = fingerprints(sources)
 
-    def write(self, result: Any, contour: Any = None) -> None:
-        """Write the plot and the report, if they were asked for."""
+    @contextmanager
+    def written(
+        self, result: Result, *others: Callable[[], object] | None, contour: object = None
+    ) -> Iterator[None]:
+        """Write the plot, the report and ``others``; the block then prints the result.
+
+        A file that cannot be written costs neither the other files nor the printed result: its
+        error is raised after the block.
+        """
+        writes = [write for write in others if write is not None]
         if self._plot is not None:
-            from kushare.plot._figures import drawings_of, render
-
-            picture, _ = render(drawings_of(result, contour), self._plot_format)
-            with replacing(self._plot) as stream:
-                stream.write(picture)
+            writes.append(partial(self._write_plot, self._plot, result, contour))
         if self._report is not None:
-            from kushare.report._page import page
+            writes.append(partial(self._write_report, self._report, result, contour))
+        failures = []
+        for write in writes:
+            try:
+                write()
+            except InputError as error:
+                failures.append(str(error))
+        yield
+        if failures:
+            raise InputError("; ".join(failures))
 
-            html = page(result, self._inputs, contour=contour, settings=[self._settings()])
-            write_text(self._report, html)
+    def _write_plot(self, path: Path, result: Result, contour: object) -> None:
+        from kushare.plot import drawings_of, render
+
+        picture, _ = render(drawings_of(result, contour), self._plot_format)
+        with replacing(path) as stream:
+            stream.write(picture)
+
+    def _write_report(self, path: Path, result: Result, contour: Any) -> None:
+        from kushare.report import page
+
+        write_text(path, page(result, self._inputs, contour=contour, settings=[self._settings()]))
 
     def _settings(self) -> Table:
         """List the options that have a value, and tell which of them the user gave."""

@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from kushare._display import as_text
-from kushare._results import Result
+from kushare._base.display import as_text
+from kushare._base.results import Result, notes_of, tables_of
+from kushare.cli._process import Exit, Verdict
 
 
 def option(text: str, metavar: str) -> Any:
@@ -19,11 +20,12 @@ def option(text: str, metavar: str) -> Any:
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as strict JSON.")]
 CheckFlag = Annotated[bool, typer.Option("--check", help="Exit with 1 if a criterion fails.")]
+StrictFlag = Annotated[
+    bool, typer.Option("--strict", help="As --check, and exit with 3 if a pass is not conclusive.")
+]
 ThreadsOption = Annotated[
     int | None, typer.Option("--threads", help="Threads to use; by default, all usable cores.")
 ]
-
-_EXIT_CRITERION_FAILED = 1
 
 
 def show(result: Result, *, as_json: bool) -> None:
@@ -31,15 +33,19 @@ def show(result: Result, *, as_json: bool) -> None:
     if as_json:
         print(json.dumps(result.to_dict(), allow_nan=False, indent=2))
     else:
-        text = as_text(result._tables(None), result._notes())
+        text = as_text(tables_of(result), notes_of(result))
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "replace").decode(encoding))
 
 
-def exit_on_failure(*, check: bool, passed: bool) -> None:
-    """End the command as ``--check`` asks."""
-    if check and not passed:
-        raise typer.Exit(_EXIT_CRITERION_FAILED)
+def exit_on_failure(
+    *, check: bool, passed: bool, strict: bool = False, conclusive: bool = True
+) -> None:
+    """End the command as ``--check`` and ``--strict`` ask."""
+    if (check or strict) and not passed:
+        raise Verdict(Exit.CRITERION_FAILED)
+    if strict and not conclusive:
+        raise Verdict(Exit.NOT_CONCLUSIVE)
 
 
 @contextmanager

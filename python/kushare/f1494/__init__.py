@@ -1,12 +1,31 @@
 """Rec. ITU-R F.1494: protection of a fixed link from interference that varies with time."""
 
+from kushare.f1494 import _limits
 from kushare.f1494._accumulator import Accumulator
-from kushare.f1494._assess import assess, headroom_db
+from kushare.f1494._aggregate import aggregate, power_sum_db
+from kushare.f1494._assess import (
+    FREQUENCY as FREQUENCY,
+    assess,
+    check_options as check_options,
+    headroom_db,
+)
 from kushare.f1494._assessment import Assessment
-from kushare.f1494._combine import aggregate, power_sum_db
 from kushare.f1494._degradation import exact_degradation_percent
 from kushare.f1494._distribution import Distribution
-from kushare.f1494._link import Link, ShortTerm, ShortTermCase, short_term
+from kushare.f1494._link import (
+    PRESETS as PRESETS,
+    Link,
+    ShortTerm,
+    ShortTermCase,
+    atpc_cuts_db as atpc_cuts_db,
+    short_term,
+)
+from kushare.f1494._store import pack as pack, unpack as unpack
+from kushare.f1494._summary import (
+    LEVEL as LEVEL,
+    TAIL_CAPACITY as TAIL_CAPACITY,
+    Summary as Summary,
+)
 
 __all__ = [
     "Accumulator",
@@ -22,3 +41,10 @@ __all__ = [
     "power_sum_db",
     "short_term",
 ]
+
+limits = _limits
+
+
+# A name imported `as` itself is for kushare's other packages. Only `__all__` is public.
+def __dir__() -> list[str]:
+    return __all__

@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from kushare._checks import Numbers
-from kushare._runtime import thread_count
+from kushare._base.checks import Numbers
+from kushare._base.runtime import thread_count
 from kushare.errors import InputError
 from kushare.f1494._distribution import Distribution
 from kushare.f1494._link import Link, atpc_cuts_db

@@ -2,15 +2,15 @@
 
 from typing import Any, Literal
 
-from kushare._checks import Numbers, Spec, choice
-from kushare._runtime import thread_count
+from kushare._base.checks import Numbers, Spec, choice
+from kushare._base.runtime import thread_count
 from kushare.f1494 import _limits as limits
 from kushare.f1494._assessment import Assessment
 from kushare.f1494._criteria import Criteria, within
 from kushare.f1494._degradation import exact_degradation_percent
+from kushare.f1494._intake import as_distribution
 from kushare.f1494._link import Link, one_link
 from kushare.f1494._notes import MEASURE_NAMES, record_notes, verdict_notes
-from kushare.f1494._sources import as_distribution
 
 FREQUENCY = Spec("GHz", 0.0, 3000.0, above=True)
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from kushare._display import Table, column_table, field_table, format_cell
-from kushare._results import Result
+from kushare._base.display import Table, column_table, field_table, format_cell
+from kushare._base.results import Result, fields_of
 from kushare.f1494 import _limits as limits
 from kushare.f1494._distribution import Distribution
 from kushare.f1494._link import Link
@@ -91,7 +91,7 @@ class Assessment(Result):
     def _tables(self, limit: int | None) -> list[Table]:
         tables = [self._criteria_table(), field_table("Figures", self._figures())]
         if self.link is not None:
-            given = {k: v for k, v in self.link._public_fields().items() if v is not None}
+            given = {k: v for k, v in fields_of(self.link).items() if v is not None}
             tables.append(field_table("Link", given))
         if self.reading:
             read = {name: value for name, value in self.reading.items() if value is not None}

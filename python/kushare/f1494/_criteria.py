@@ -2,7 +2,7 @@
 
 import math
 
-from kushare._units import from_db, to_db
+from kushare._base.units import from_db, to_db
 from kushare.f1494 import _limits as limits
 from kushare.f1494._distribution import Distribution
 from kushare.f1494._link import Link, atpc_cuts_db, short_term

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from kushare import _core
-from kushare._checks import FloatArray, Numbers, Spec, warn
-from kushare._units import NEPERS_PER_DB, from_db, to_db
+from kushare._base.checks import FloatArray, Numbers, Spec, warn
+from kushare._base.units import NEPERS_PER_DB, from_db, to_db
 from kushare.errors import InputError
 from kushare.f1494._limits import TAIL_FRACTION
 from kushare.f1494._summary import LEVEL, WEIGHT, Samples, Summary

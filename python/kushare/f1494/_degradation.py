@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import Numbers
-from kushare._units import NEPERS_PER_DB
+from kushare._base.checks import Numbers
+from kushare._base.units import NEPERS_PER_DB
+from kushare.f1494._intake import as_distribution
 from kushare.f1494._link import Link, one_link
-from kushare.f1494._sources import as_distribution
 
 
 def exact_degradation_percent(

@@ -7,15 +7,15 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from kushare._checks import Floats, Numbers, Spec, flag, instance, scalar_or_array
-from kushare._display import Table, column_table, field_table
-from kushare._files import PathLike
-from kushare._results import Result
-from kushare._units import to_db
+from kushare._base.checks import Floats, Numbers, Spec, flag, instance, scalar_or_array
+from kushare._base.display import Table, column_table, field_table
+from kushare._base.files import PathLike
+from kushare._base.results import Result
+from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.f1494 import _curves, _store
-from kushare.f1494._cells import Cells
 from kushare.f1494._link import Link, atpc_cuts_db
+from kushare.f1494._ranking import Cells
 from kushare.f1494._summary import Samples, Summary
 
 _ANY_LEVEL = Spec("dB", minus_inf=True, plus_inf=True)

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from kushare._checks import (
+from kushare._base.checks import (
     Floats,
     Numbers,
     Spec,
@@ -16,8 +16,8 @@ from kushare._checks import (
     instance,
     scalar_or_array,
 )
-from kushare._results import Result
-from kushare._units import NEPERS_PER_DB, to_db
+from kushare._base.results import Result, fields_of
+from kushare._base.units import NEPERS_PER_DB, to_db
 from kushare.errors import InputError
 from kushare.f1494 import _fading
 from kushare.f1494._limits import SHORT_TERM_LIMIT_DB, SHORT_TERM_TIME_PERCENT
@@ -205,7 +205,7 @@ def short_term(
         raise InputError("D_st needs the link's epo_ses_percent and epo_es_percent")
     level = Spec("dB", 0.0, 150.0).array("in_db", in_db)
     time = Spec("%", 0.0, 100.0).array("time_percent", time_percent)
-    shape = broadcast_shape({**link._public_fields(), "in_db": level, "time_percent": time})
+    shape = broadcast_shape({**fields_of(link), "in_db": level, "time_percent": time})
 
     def case(backoff_db: float, epo_percent: Any) -> ShortTermCase:
         net_margin = np.maximum(link._net_margin_db(backoff_db + level), 0.0)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from kushare import _core
-from kushare._files import PathLike, read_archive, write_archive
-from kushare._results import plain
+from kushare._base.files import PathLike, read_archive, write_archive
+from kushare._base.results import plain
 from kushare.errors import InputError
 from kushare.f1494._summary import LEVEL, Summary
 

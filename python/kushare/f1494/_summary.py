@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kushare import _core
-from kushare._checks import FloatArray, Numbers, Spec, as_floats, broadcast_shape
-from kushare._runtime import thread_count
-from kushare._units import in_seconds
+from kushare._base.checks import FloatArray, Numbers, Spec, as_floats, broadcast_shape
+from kushare._base.runtime import thread_count
+from kushare._base.units import in_seconds
 from kushare.errors import InputError
 
 LEVEL = Spec("dB", high=_core.highest_db, minus_inf=True, hint="I/N is in decibels")

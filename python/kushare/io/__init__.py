@@ -1,10 +1,10 @@
 """Reads the files that engineers have."""
 
 from kushare.io._geography import read_service_area, read_zones
-from kushare.io._interference import read_interference
-from kushare.io._orbit_files import read_constellation
-from kushare.io._scenario import read_scenario
-from kushare.io._table import read_table
+from kushare.io._orbits import read_constellation
+from kushare.io._records import read_interference
+from kushare.io._scenario import read_scenario, read_scenario_and_files as read_scenario_and_files
+from kushare.io._tables.reader import read_table
 
 __all__ = [
     "read_constellation",
@@ -14,3 +14,8 @@ __all__ = [
     "read_table",
     "read_zones",
 ]
+
+
+# A name imported `as` itself is for kushare's other packages. Only `__all__` is public.
+def __dir__() -> list[str]:
+    return __all__

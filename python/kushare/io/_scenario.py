@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import Spec, choice, instance
-from kushare._files import PathLike
+from kushare._base.checks import Spec, choice, instance
+from kushare._base.files import PathLike
 from kushare.errors import InputError
-from kushare.io._orbit_files import read_constellation
-from kushare.io._text import read_text
+from kushare.io._orbits import read_constellation
+from kushare.io._tables.text import read_text
 
 _VERSION = 1
 _REQUIRED_TABLES = ("run", "constellation", "receiver", "emission")
@@ -162,14 +162,13 @@ def _antenna(value: Any, frequency_ghz: Any) -> Any:
     pattern = instance("pattern", table.pop("pattern"), str)
     if pattern.lower() == "table":
         return _call(antenna.Tabulated, table)
-    return antenna._from_name(
+    return antenna.from_name(
         pattern, frequency_ghz=frequency_ghz, **_check_keys(table, keys[1:3], ())
     )
 
 
 def _link(table: dict[str, Any]) -> Any:
-    from kushare.f1494 import Link
-    from kushare.f1494._link import PRESETS
+    from kushare.f1494 import PRESETS, Link
 
     _check_keys(table, ["preset", *inspect.signature(Link).parameters], ())
     if "preset" in table:

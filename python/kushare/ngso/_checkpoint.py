@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from kushare._files import PathLike, as_path, read_archive, write_archive
+from kushare._base.files import PathLike, as_path, read_archive, write_archive
 from kushare.errors import InputError
-from kushare.f1494._store import pack, unpack
+from kushare.f1494 import pack, unpack
 from kushare.ngso._job import Job, Tally
 
 _FORMAT = "kushare-checkpoint"

@@ -7,11 +7,11 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, broadcast_shape, choice, flag, instance
-from kushare._memory import require_memory
-from kushare._results import Result
+from kushare._base.checks import FloatArray, Numbers, Spec, broadcast_shape, choice, flag, instance
+from kushare._base.earth import LONGITUDE
+from kushare._base.memory import require_memory
+from kushare._base.results import Result
 from kushare.errors import InputError
-from kushare.geometry import _LONGITUDE
 from kushare.ngso import _orbits
 from kushare.ngso._element_sets import ELEMENT_SET, shape_columns
 from kushare.ngso._orbits import EARTH_RADIUS_KM, KEPLERIAN, LOWEST_ALTITUDE_KM, Shapes
@@ -159,9 +159,7 @@ class Constellation(Result):
     @classmethod
     def geostationary(cls, longitude_deg: Numbers) -> Self:
         """Make satellites that stay over the equator at these longitudes, east being positive."""
-        (longitudes,) = _columns(
-            {"longitude_deg": _LONGITUDE.array("longitude_deg", longitude_deg)}
-        )
+        (longitudes,) = _columns({"longitude_deg": LONGITUDE.array("longitude_deg", longitude_deg)})
         orbits = _records(_orbits.GEOSTATIONARY_RADIUS_KM, 0, 0, longitudes, 0, 0, 0)
         return cls._keplerian(orbits, f"{len(longitudes):,} geostationary")
 

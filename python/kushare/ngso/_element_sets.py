@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from kushare._checks import FloatArray
-from kushare._runtime import require_extra
+from kushare._base.checks import FloatArray
+from kushare._base.runtime import require_extra
 from kushare.errors import InputError
 from kushare.ngso._orbits import MU_KM3_S2, Shapes
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec
+from kushare._base.checks import FloatArray, Numbers, Spec
 from kushare.errors import InputError
 
 ELEVATION = Spec("deg", 0.0, 90.0)

@@ -6,9 +6,9 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, choice, integer
-from kushare._results import Result
-from kushare._units import to_db
+from kushare._base.checks import FloatArray, Numbers, Spec, choice, integer
+from kushare._base.results import Result
+from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.ngso._elevation_table import checked_table
 

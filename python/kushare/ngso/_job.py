@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from kushare import _core
-from kushare._checks import FloatArray
-from kushare.f1494._summary import TAIL_CAPACITY, Summary
+from kushare._base.checks import FloatArray
+from kushare.antenna import pieces_of
+from kushare.f1494 import TAIL_CAPACITY, Summary
 from kushare.ngso._constellation import Constellation
 from kushare.ngso._element_sets import Propagator
 from kushare.ngso._elevation_table import sum_as_pieces
@@ -120,7 +121,7 @@ class Job:
             east_north_up=receiver._east_north_up(),
             site_radius=EARTH_RADIUS_KM + receiver.height_m / 1000.0,
             pointings=receiver._pointings(),
-            gain=receiver.antenna._pieces().tolist(),
+            gain=pieces_of(receiver.antenna).tolist(),
             level=sum_as_pieces(emission._pfd_table(), receiver._response_table()).tolist(),
             falls_with_range=emission.eirp_dbw is not None,
             lowest_elevation_sine=math.sin(math.radians(emission.min_elevation_deg)),

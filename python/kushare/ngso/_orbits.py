@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kushare._checks import FloatArray
+from kushare._base.checks import FloatArray
 
 EARTH_RADIUS_KM = 6378.145
 EARTH_ROTATION_RAD_S = math.radians(4.1780745823e-3)

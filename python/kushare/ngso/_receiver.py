@@ -6,20 +6,20 @@ from typing import ClassVar
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, instance
-from kushare._results import Result
-from kushare._units import SPEED_OF_LIGHT_M_S, to_db
+from kushare._base.checks import FloatArray, Numbers, Spec, instance
+from kushare._base.earth import AZIMUTH, ELEVATION, LATITUDE, LONGITUDE
+from kushare._base.results import Result
+from kushare._base.units import SPEED_OF_LIGHT_M_S, to_db
 from kushare.antenna import Pattern
 from kushare.errors import InputError
-from kushare.geometry import _AZIMUTH, _ELEVATION, _LATITUDE, _LONGITUDE
 from kushare.ngso._elevation_table import checked_table
 
 _LOSS = Spec("dB", 0.0, 100.0, hint="a loss is positive")
 _SPECS = {
-    "latitude_deg": _LATITUDE,
-    "longitude_deg": _LONGITUDE,
+    "latitude_deg": LATITUDE,
+    "longitude_deg": LONGITUDE,
     "frequency_ghz": Spec("GHz", 1.0, 70.0),
-    "elevation_deg": _ELEVATION,
+    "elevation_deg": ELEVATION,
     "height_m": Spec("m", -500.0, 10_000.0),
     "feeder_loss_db": _LOSS,
     "polarization_loss_db": _LOSS,
@@ -78,7 +78,7 @@ class Receiver(Result):
             raise InputError("give the noise by exactly one of noise_figure_db and noise_dbw")
         for name, spec in {**_SPECS, **noise}.items():
             fields[name] = spec.scalar(name, fields[name])
-        fields["azimuth_deg"] = _AZIMUTH.frozen("azimuth_deg", self.azimuth_deg)
+        fields["azimuth_deg"] = AZIMUTH.frozen("azimuth_deg", self.azimuth_deg)
         if np.ndim(self.azimuth_deg) > 1 or not np.size(self.azimuth_deg):
             raise InputError(
                 f"azimuth_deg has shape {np.shape(self.azimuth_deg)}; it must be a number or a "

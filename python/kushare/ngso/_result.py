@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._checks import FloatArray
-from kushare._display import Table, column_table, field_table
-from kushare._results import Result
+from kushare._base.checks import FloatArray
+from kushare._base.display import Table, column_table, field_table
+from kushare._base.results import Result, fields_of, tables_of
 from kushare.f1494 import Assessment, Distribution
 from kushare.ngso._constellation import Constellation
 from kushare.ngso._emission import Emission
@@ -143,9 +143,9 @@ class Simulation(Result):
         if self.emission.max_satellites is not None:
             run["transmitting"] = f"the {self.emission.max_satellites} {self.emission.selection}"
         shown = {name: value for name, value in run.items() if value is not None}
-        tables = [field_table("Simulation", shown), *self.assessment._tables(limit)]
+        tables = [field_table("Simulation", shown), *tables_of(self.assessment, limit)]
         if len(self.azimuths.azimuth_deg) > 1:
-            columns = self.azimuths._public_fields()
+            columns = fields_of(self.azimuths)
             if self.assessment.atpc_fdp_percent is None:
                 del columns["long_term_percent"]
             tables.append(column_table(self.azimuths._title, columns, limit))

@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from kushare._checks import FloatArray
-from kushare._memory import require_memory
+from kushare._base.checks import FloatArray
+from kushare._base.memory import require_memory
 from kushare.errors import InputError
 from kushare.ngso._checkpoint import Checkpoint
 from kushare.ngso._job import Job, Tally

@@ -7,14 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from kushare._checks import FloatArray, Numbers, Spec, flag, instance, warn
-from kushare._files import PathLike
-from kushare._runtime import thread_count
-from kushare._units import in_seconds
+from kushare._base.checks import FloatArray, Numbers, Spec, flag, instance, warn
+from kushare._base.files import PathLike
+from kushare._base.runtime import thread_count
+from kushare._base.units import in_seconds
 from kushare.errors import InputError
-from kushare.f1494 import Distribution, Link, assess
-from kushare.f1494._assess import check_options
-from kushare.f1494._link import atpc_cuts_db
+from kushare.f1494 import Distribution, Link, assess, atpc_cuts_db, check_options
 from kushare.ngso import _element_sets, _schedule
 from kushare.ngso._checkpoint import Checkpoint
 from kushare.ngso._constellation import Constellation

@@ -3,9 +3,20 @@
 Each function draws on the matplotlib axes ``ax``, or on a new figure, and returns the axes.
 """
 
-from kushare.plot._interference import convergence, exceedance, fdp_by_azimuth
+from kushare.plot._figures import (
+    drawings_of as drawings_of,
+    format_of as format_of,
+    render as render,
+)
+from kushare.plot._interference import exceedance
 from kushare.plot._map import coordination
 from kushare.plot._margins import margins
 from kushare.plot._mask import mask
+from kushare.plot._simulation import convergence, fdp_by_azimuth
 
 __all__ = ["convergence", "coordination", "exceedance", "fdp_by_azimuth", "margins", "mask"]
+
+
+# A name imported `as` itself is for kushare's other packages. Only `__all__` is public.
+def __dir__() -> list[str]:
+    return __all__

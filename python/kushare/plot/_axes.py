@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from kushare._display import format_cell
-from kushare._runtime import require_extra
+from kushare._base.display import format_cell
+from kushare._base.runtime import require_extra
 from kushare.errors import InputError
 
 if TYPE_CHECKING:
@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 # Colours that stay apart for colour-blind readers.
 BLUE, ORANGE, GREEN, RED, GREY = "#0072b2", "#e69f00", "#009e73", "#c8321e", "#555555"
 SIZE_INCHES = (8.0, 4.8)
+MAP_HEIGHT_INCHES = 7.4
 _LONGEST_LABEL = 24
 
 
@@ -35,6 +36,15 @@ def finish(ax: "Axes", title: str, x_label: str, y_label: str, **legend: Any) ->
     place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
     ax.legend(**place, **{"ncols": 3, "frameon": False, "fontsize": "small", **legend})
     return ax
+
+
+def label_plainly(ax: "Axes", multiples: tuple[int, ...]) -> None:
+    """Label a log axis with 0.01 rather than with powers of ten."""
+    from matplotlib.ticker import LogLocator, NullFormatter
+
+    ax.yaxis.set_major_locator(LogLocator(subs=multiples))
+    ax.yaxis.set_major_formatter(lambda percent, _: f"{percent:g}".replace("1e-05", "0.00001"))
+    ax.yaxis.set_minor_formatter(NullFormatter())
 
 
 def as_label(name: str) -> str:

@@ -1,17 +1,18 @@
 """The map of a coordination."""
 
 import math
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from kushare._checks import FloatArray, instance
-from kushare.ap30 import Contour, Coordination, Path, StationVerdict, ZoneMap
-from kushare.ap30._shapes import geodesics, wgs84
-from kushare.ap30._verdicts import REASONS
+from kushare._base.checks import FloatArray, instance
+from kushare._base.earth import wrapped
+from kushare._maps.shapes import geodesics, wgs84
+from kushare.ap30 import REASONS, Contour, Coordination, Path, StationVerdict, ZoneMap
 from kushare.errors import InputError
-from kushare.geometry import _wrapped
-from kushare.plot._axes import GREEN, GREY, RED, as_label, axes_for, finish
+from kushare.plot._axes import GREEN, GREY, MAP_HEIGHT_INCHES, RED, as_label, axes_for, finish
+from kushare.plot._figures import Drawing, drawings_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,7 +59,7 @@ def coordination(
         _name_stations(ax, frame, stations, extent)
     _draw_zones(ax, study.zones, extent)
 
-    ax.xaxis.set_major_formatter(lambda east, _: f"{_wrapped(east):g}")
+    ax.xaxis.set_major_formatter(lambda east, _: f"{wrapped(east):g}")
     title = "Coordination (Appendix 30, Annex 3)"
     if off := len(every) - len(stations):
         title += f"; {off:,} off the map, needing none"
@@ -74,7 +75,7 @@ class _Frame:
 
     def place(self, points: Any) -> FloatArray:
         east, north = np.asarray(points, dtype=np.float64).reshape(-1, 2).T
-        return np.column_stack([self._middle + _wrapped(east - self._middle), north])
+        return np.column_stack([self._middle + wrapped(east - self._middle), north])
 
     def ring(self, points: FloatArray) -> FloatArray:
         """Move a ring whole, since it may be one half of a shape that was cut at 180°."""
@@ -203,7 +204,7 @@ def _draw_zones(ax: "Axes", zones: ZoneMap, extent: tuple[float, float, float, f
         return
     middles = (np.arange(_ZONE_CELLS) + 0.5) / _ZONE_CELLS
     easts, norths = np.meshgrid(
-        _wrapped(west + (east - west) * middles), south + (north - south) * middles
+        wrapped(west + (east - west) * middles), south + (north - south) * middles
     )
     codes = np.minimum(zones._look_up(norths.ravel(), easts.ravel())[0], len(_ZONES))
     colours = np.array([to_rgb(colour) for colour in (*_ZONES.values(), "white")])
@@ -212,3 +213,8 @@ def _draw_zones(ax: "Axes", zones: ZoneMap, extent: tuple[float, float, float, f
     for code, (name, colour) in enumerate(_ZONES.items()):
         if code in codes:
             ax.fill([], [], color=colour, label=name)
+
+
+@drawings_of.register
+def _(result: Coordination, contour: Contour | None = None) -> list[Drawing]:
+    return [Drawing(partial(coordination, result, contour=contour), MAP_HEIGHT_INCHES)]

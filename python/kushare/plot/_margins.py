@@ -1,13 +1,15 @@
 """The margins of a plan, by assignment."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kushare._checks import FloatArray, integer
+from kushare._base.checks import FloatArray, integer
 from kushare.bo1293 import PlanAssessment, PlanComparison
 from kushare.errors import InputError
 from kushare.plot._axes import BLUE, GREEN, GREY, ORANGE, RED, as_label, axes_for, finish
+from kushare.plot._figures import Drawing, drawings_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -77,3 +79,9 @@ def margins(
 def _range(values: FloatArray) -> tuple[float, float]:
     pad = 0.1 * float(np.ptp(values)) or 1.0
     return float(values.min()) - pad, float(values.max()) + pad
+
+
+@drawings_of.register
+def _(result: PlanAssessment | PlanComparison, contour: object = None) -> list[Drawing]:
+    results = [result, result.after] if isinstance(result, PlanComparison) else [result]
+    return [Drawing(partial(margins, one)) for one in results]

@@ -1,17 +1,16 @@
 """The protection mask and its lobes."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kushare._checks import Numbers
-from kushare._units import to_db
-from kushare.bo1293 import Carrier, explain
-from kushare.bo1293._carrier import OFFSET
-from kushare.bo1293._mask import require_digital
-from kushare.bo1293._sweep import reach_mhz
+from kushare._base.checks import Numbers
+from kushare._base.units import to_db
+from kushare.bo1293 import OFFSET, Carrier, MaskSweep, explain, reach_mhz, require_digital
 from kushare.errors import InputError
 from kushare.plot._axes import BLUE, GREEN, ORANGE, RED, axes_for, finish
+from kushare.plot._figures import Drawing, drawings_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,3 +79,8 @@ def mask(
 
 def _lobe_levels_db(carrier: Carrier) -> tuple[float, ...]:
     return 0.0, carrier.sidelobe1_db - carrier.filter_db, carrier.sidelobe2_db - carrier.filter_db
+
+
+@drawings_of.register
+def _(result: MaskSweep, contour: object = None) -> list[Drawing]:
+    return [Drawing(partial(mask, result.wanted, result.interferer, result.offset_mhz))]

@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from kushare._files import PathLike, as_path
+from kushare._base.files import PathLike, as_path
 from kushare.errors import InputError
 
 

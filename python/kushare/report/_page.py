@@ -7,12 +7,13 @@ from importlib.resources import files
 from typing import Any
 
 from kushare import build_info
-from kushare._checks import instance
-from kushare._display import Table, as_html, column_table
-from kushare._files import PathLike, as_path, check_outputs, write_text
-from kushare._runtime import require_extra
+from kushare._base.checks import instance
+from kushare._base.display import Table, as_html, column_table
+from kushare._base.files import PathLike, as_path, check_outputs, write_text
+from kushare._base.results import notes_of, tables_of
+from kushare._base.runtime import require_extra
 from kushare.ap30 import Contour
-from kushare.plot._figures import drawings_of, render
+from kushare.plot import drawings_of, render
 from kushare.report._content import MOST_ROWS, content_of
 from kushare.report._inputs import InputFile, fingerprints
 
@@ -70,9 +71,9 @@ def page(
     html: str = environment.from_string(template).render(
         title=title or content.title,
         content=content,
-        notes=result._notes(),
+        notes=notes_of(result),
         pictures=[(b64encode(data).decode(), text) for data, text in pictures],
-        results=as_html([*result._tables(MOST_ROWS), *(contour._tables(None) if contour else [])]),
+        results=as_html([*tables_of(result, MOST_ROWS), *(tables_of(contour) if contour else [])]),
         details=as_html(content.details),
         clauses=as_html(
             [column_table("", {"Figure": [*clauses], "Clause": [*clauses.values()]}, None)]

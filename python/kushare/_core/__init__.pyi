@@ -1,0 +1,12 @@
+# The types of the compiled module, one file a topic as in cpp/bindings.
+from kushare._core._mask import *
+from kushare._core._orbit import *
+from kushare._core._series import *
+
+version: str
+compiler: str
+xsimd_version: str
+
+def simd_targets() -> list[str]: ...
+def simd_target() -> str: ...
+def use_simd_target(name: str) -> None: ...

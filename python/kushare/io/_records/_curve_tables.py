@@ -1,0 +1,123 @@
+"""Makes a distribution from a table that gives one: a CDF, an exceedance curve or a histogram."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kushare._base.checks import FloatArray, Spec, warn
+from kushare.errors import InputError
+from kushare.f1494 import Distribution
+from kushare.io._records import _trends
+from kushare.io._records._durations import as_array
+from kushare.io._records._fields import Fields
+from kushare.io._records._headers import Role
+from kushare.io._records._kinds import Curve
+from kushare.io._records._levels import Levels
+from kushare.io._records._request import Request
+from kushare.io._records._series import WEIGHT
+from kushare.io._records._sieve import Sieve, Wanted
+from kushare.io._tables.options import option
+from kushare.io._tables.rows import Batch, Facts
+
+_PROBABILITY = Spec("", -5.0, 105.0, hint="a fraction or a percentage")
+
+
+def read_curve(
+    curve: Curve, fields: Fields, batches: Iterable[Batch], request: Request
+) -> tuple[Distribution, Facts, list[str]]:
+    """Return the distribution, how the table was read, and the notes on that."""
+    rows = fields.rows
+    levels = Levels(curve.level, fields.where, request)
+    is_histogram = curve.kind == "histogram"
+    wanted = [Wanted(curve.share, curve.share.style, WEIGHT if is_histogram else _PROBABILITY)]
+    wanted += [Wanted(f, f.style, levels.spec) for f in (curve.level, curve.upper) if f]
+    sieve = Sieve(rows, wanted, skip=request.skip_bad_rows)
+    parts = [(*columns, as_array(lines)) for columns, lines in map(sieve.sift, batches)]
+    sieve.require_rows()
+    shares, given, *upper, lines = (
+        np.concatenate(c, dtype=float) for c in zip(*parts, strict=True)
+    )
+    facts: Facts = {"kind": curve.kind, **levels.facts(), **sieve.facts()}
+    facts["weight_column"] = curve.share.name
+    notes = levels.notes()
+    if is_histogram:
+        order = np.argsort(given, kind="stable")
+        shares, lines = shares[order], lines[order].astype(np.int64)
+        given = _bins(curve, given[order], upper[0][order] if upper else None, lines)
+        facts["bins"] = "edges" if len(given) > len(shares) else "centres"
+        if len(given) == len(shares):
+            notes.append(
+                f"The levels of {rows.source} are taken as the centres of its bins, so the maximum "
+                "may be up to half a bin higher."
+            )
+        if curve.share.role is Role.DENSITY:
+            shares = shares * (np.diff(given) if len(given) > len(shares) else _widths(given))
+    in_db = levels.to_in_db(given)
+    levels.check_values()
+    if not is_histogram:
+        percent = _is_percent(curve, fields, in_db, shares, request)
+        facts["probability"] = "percent" if percent else "fraction"
+    try:
+        if is_histogram:
+            distribution = Distribution.from_histogram(in_db, shares)
+        elif curve.kind == "cdf":
+            distribution = Distribution.from_cdf(in_db, shares, percent=percent)
+        else:
+            distribution = Distribution.from_exceedance(in_db, shares * (1 if percent else 100))
+    except InputError as error:
+        raise InputError(
+            f"{rows.where(int(lines.min()))} on, read as kind {curve.kind}: {error}"
+        ) from error
+    for doubt in sieve.doubts():
+        warn(doubt)
+    return distribution, facts, notes + sieve.doubts()
+
+
+def _widths(centres: FloatArray) -> FloatArray:
+    return np.gradient(centres) if len(centres) > 1 and np.isfinite(centres[0]) else np.ones(1)
+
+
+def _bins(
+    curve: Curve, levels: FloatArray, upper: FloatArray | None, lines: NDArray[np.int64]
+) -> FloatArray:
+    """Return the n centres or the n + 1 edges of n bins."""
+    if upper is not None:
+        apart = ~np.isclose(upper[:-1], levels[1:], rtol=1e-6, atol=0.0)
+        if apart.any():
+            raise InputError(
+                f"{curve.level.rows.where(lines[apart.argmax() + 1])}: the bin does not start "
+                "where the one below it ends; list empty bins too"
+            )
+        return np.append(levels, upper[-1])
+    if len(levels) > 1 and curve.level.meaning.edge == "lower":
+        return np.append(levels, 2 * levels[-1] - levels[-2])
+    if len(levels) > 1 and curve.level.meaning.edge == "upper" and np.isfinite(levels[0]):
+        return np.append(2 * levels[0] - levels[1], levels)
+    return levels
+
+
+def _is_percent(
+    curve: Curve, fields: Fields, in_db: FloatArray, shares: FloatArray, request: Request
+) -> bool:
+    """Settle the scale. The tail of a curve in percent looks like a whole curve in fractions."""
+    subject = f"{fields.where}: {curve.share.label}"
+    if (shape := _trends.curve_kind(in_db, shares)) not in (None, curve.kind):
+        raise InputError(
+            f"{subject} {'rises' if shape == 'cdf' else 'falls'} as the level rises, so it is not "
+            f"of kind {curve.kind}; give {option('kind', shape)}"
+        )
+    if request.percent is not None:
+        return request.percent
+    stated, whole = curve.share.meaning.percent, _trends.whole_of(shares)
+    is_over_one = whole != 1 and shares.max() > 1
+    if stated is None and (is_over_one or whole == 1):
+        return is_over_one
+    # A spreadsheet stores the cell that it shows as 50 % as 0.5.
+    is_stored_fraction = not is_over_one and (whole == 1 or fields.rows.facts["format"] == "xlsx")
+    if stated is not None and not (is_stored_fraction if stated else is_over_one):
+        return stated
+    raise InputError(
+        f"{subject} reaches {shares.max():g}, which may be a percentage or a fraction; give "
+        f"{option('percent', True)} or --fraction (percent=False)"
+    )

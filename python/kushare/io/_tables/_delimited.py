@@ -1,0 +1,268 @@
+"""Streams CSV, TSV and whitespace columns in bounded memory.
+
+Arrow parses each tidy block of lines, on several threads. A block with a comment, an empty row
+or a fault is split line by line instead, so that every row knows its line.
+"""
+
+import re
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import chain
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+
+from kushare.errors import InputError
+from kushare.io._tables._separators import (
+    ONE_COLUMN,
+    OpenQuoteError,
+    find_separator,
+    split_header,
+    split_rows,
+    squeeze,
+)
+from kushare.io._tables.arrow import iso_type, text_array
+from kushare.io._tables.layout import HEAD_ROWS, Row, body_sample, find_layout
+from kushare.io._tables.numbers import NumberStyle
+from kushare.io._tables.options import SEPARATOR_NAMES, WHITESPACE, TableOptions, option
+from kushare.io._tables.rows import Batch, Rows
+from kushare.io._tables.source import Source
+from kushare.io._tables.spelling import is_date, is_value
+from kushare.io._tables.text import MAX_LINE_BYTES, Text, TextError
+
+_MAX_HEAD_BYTES = 1 << 22
+_MAX_THREADS = 8  # one thread reads and adds up, and cannot keep pace with more
+_LINE = re.compile(rb"(?!\Z)([^\r\n]*)(?:\r\n?|\n|\Z)")
+_COMMENT_LINE = re.compile(rb"(?:^|[\r\n])\s*(?:#|%|//|```)")
+
+
+class DelimitedRows(Rows):
+    """A text table."""
+
+    def __init__(self, source: Source, options: TableOptions) -> None:
+        self.source = source.name
+        self.fraction_read = source.fraction_read  # type: ignore[method-assign]
+        self.text = Text(source, options.encoding)
+        self._blocks = self.text.blocks()
+        start, lines, ends = self._read_start(HEAD_ROWS + (options.header_line or 0))
+        self._separator = find_separator(lines, options, self.source)
+        rows: list[Row] = []
+        with suppress(OpenQuoteError):  # it may close further on; if not, batches says so
+            rows.extend(row for row in split_rows(lines, 1, self._separator) if row.cells)
+        plain = [row for row in rows if not row.comment]
+        if not plain:
+            raise InputError(f"{self.source} holds no rows of data")
+        self._fields = Counter(len(row.cells) for row in body_sample(plain)).most_common(1)[0][0]
+        rows = [self._as_header(row, lines[row.line - 1]) for row in rows]
+        self.layout = find_layout(rows, f"{self.source}, line", options.header_line)
+        self.head = [row for row in rows if row.line >= self.layout.first_line and not row.comment]
+        if options.header_line is None:
+            self._refuse_header_that_misfits()
+
+        self._start = start[ends[self.layout.first_line - 1] :]
+        self._is_aligned = self._separator == WHITESPACE and (
+            squeeze(self._start[:4096]).strip() != self._start[:4096].strip()
+        )
+        self._decimal = options.decimal
+        self._usual_decimal = "." if self._separator == "," else None
+        self.facts = {
+            "format": "text",
+            "encoding": self.text.encoding,
+            "separator": SEPARATOR_NAMES.get(self._separator, options.separator),
+        }
+
+    def _read_start(self, count: int) -> tuple[bytes, list[str], list[int]]:
+        """Return the first blocks, their lines up to ``count`` of data, and where those end."""
+        start, lines, ends, wanted = b"", [], [0], count
+        try:
+            for block in self._blocks:
+                start += block
+                for line in _LINE.finditer(block):
+                    lines.append(line[1].decode())
+                    ends.append(len(start) - len(block) + line.end())
+                    wanted -= bool(line[1].strip()) and not _COMMENT_LINE.match(line[1])
+                    if not wanted:
+                        return start, lines, ends
+                if len(start) > _MAX_HEAD_BYTES and wanted < count - 2:
+                    break
+                if len(start) > 4 * _MAX_HEAD_BYTES:
+                    raise InputError(f"{self.source} holds no data in its first 16 MiB")
+        except TextError as error:
+            raise error.located(self.source, len(lines) + 1) from error
+        return start, lines, ends
+
+    def _as_header(self, row: Row, line: str) -> Row:
+        cells = row.cells
+        if len(cells) > self._fields and not any(map(is_value, cells)):
+            names = split_header(line.lstrip("#%/ ") if row.comment else line, self._separator)
+            cells = names if self._separator == WHITESPACE and len(names) > 1 else cells
+        return Row.of(row.line, cells, comment=row.comment)
+
+    def _refuse_header_that_misfits(self) -> None:
+        """Do not pass over, as a title, a header whose rows were split wrongly."""
+        above = self.layout.preamble[-1] if self.layout.preamble else None
+        if self.layout.header_line or not above or above.comment or self._separator == WHITESPACE:
+            return
+        if len(above.cells) > 1 and above.line == self.layout.first_line - 1:
+            raise InputError(
+                f"{self.where(above.line)} has {len(above.cells)} names, which do not fit the "
+                f"{len(self.layout.headers)} columns below; check {option('separator')}, or give "
+                f"{option('header_line')}, 0 for none"
+            )
+
+    def batches(
+        self, columns: Collection[int], numbers: dict[int, NumberStyle], threads: int
+    ) -> Iterator[Batch]:
+        decimal = next((style.decimal for style in numbers.values() if style.decimal), ".")
+        types = {at: self._arrow_type(at, style, decimal) for at, style in numbers.items()}
+        typed = {at: kind for at, kind in types.items() if kind is not None}
+        parse = partial(self._parse_tidy, columns=sorted(columns), typed=typed, decimal=decimal)
+        blocks = chain([self._start], self._blocks)
+        line, open_lines = self.layout.first_line, list[str]()
+        try:
+            for block, table in _in_order(parse, blocks, min(threads, _MAX_THREADS)):
+                if table is not None and not open_lines:
+                    arrays = {at: table[str(at)].chunk(0) for at in columns}
+                    yield Batch(arrays, range(line, line + len(table)))
+                    line += len(table)
+                    continue
+                lines = open_lines + [text.decode() for text in block.splitlines()]
+                batch, used = self._parse_lines(lines, line, columns)
+                yield batch
+                line, open_lines = line + used, lines[used:]
+                if sum(map(len, open_lines)) > MAX_LINE_BYTES:
+                    break
+        except TextError as error:
+            raise error.located(self.source, line + len(open_lines)) from error
+        if open_lines:
+            raise InputError(f"{self.where(line)}: a quotation mark opens and is never closed")
+        self.facts["encoding"] = self.text.encoding
+
+    def _arrow_type(self, column: int, style: NumberStyle, decimal: str) -> Any:
+        """Return the type as which Arrow can read a column, going by its first cells."""
+        first = text_array([row.cell(column) for row in self.head[:3]])
+        if is_date(first[0].as_py()):
+            return iso_type(first)
+        is_plain = all(c.isascii() and ":" not in c for c in first.to_pylist()) and not style.unit
+        return pa.float64() if is_plain and (style.decimal or ".") == decimal else None
+
+    def _parse_tidy(
+        self, block: bytes, columns: list[int], typed: dict[int, Any], decimal: str
+    ) -> Any:
+        """Return an Arrow table with one row for each line, or None if the block is not so tidy."""
+        has_marks = any(mark in block for mark in (b"#", b"%", b"`")) or (
+            b"/" in block and b"//" in block
+        )
+        if columns[-1] >= self._fields or (has_marks and _COMMENT_LINE.search(block)):
+            return None
+        has_quotes = b'"' in block
+        if has_quotes and (block.count(b'"') % 2 or re.search(b'[,;|\t] +"', block)):
+            return None
+        if self._is_aligned:
+            block = squeeze(block)
+        table = self._parse_with_arrow(block, columns, typed, decimal)
+        if table is None and typed:
+            table, typed = self._parse_with_arrow(block, columns, {}, decimal), {}
+        if table is None or (has_quotes and len(table) != len(block.splitlines())):
+            return None
+        if not typed and _has_blank_row(table, columns):
+            return None
+        return table
+
+    def _parse_with_arrow(
+        self, block: bytes, columns: list[int], typed: dict[int, Any], decimal: str
+    ) -> Any:
+        names = [str(at) for at in range(self._fields)]
+        # Cells past the named columns must be empty, which is all that the null type takes.
+        types = {name: pa.null() for name in names[len(self.layout.headers) :]}
+        types |= {str(at): typed.get(at, pa.string()) for at in columns}
+        try:
+            table = arrow_csv.read_csv(
+                pa.BufferReader(block),
+                arrow_csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=len(block) + 1
+                ),
+                arrow_csv.ParseOptions(delimiter=self._separator, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=[""],
+                    decimal_point=decimal,
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        has_empty_number = any(table[str(at)].null_count for at in typed)
+        return None if has_empty_number or not len(table) else table.combine_chunks()
+
+    def _parse_lines(
+        self, lines: list[str], first_line: int, columns: Collection[int]
+    ) -> tuple[Batch, int]:
+        """Return the rows of these lines, and the number of lines that they take."""
+        width, used = len(self.layout.headers), len(lines)
+        fewest = min(width, self._fields)
+        rows: list[Row] = []
+        passed = Batch({}, [])
+        try:
+            for row in split_rows(lines, first_line, self._separator):
+                count = len(row.cells)
+                if row.comment:
+                    if count == self._fields and any(map(is_value, row.cells)):
+                        passed.commented_rows.append(row.line)
+                elif not count:
+                    passed.empty_lines.append(row.line)
+                elif count < fewest or (count > width and "".join(row.cells[width:]).strip()):
+                    passed.ragged.append((row.line, self._ragged(count)))
+                else:
+                    rows.append(row)
+        except OpenQuoteError as error:
+            used = error.position
+        batch = Batch.of_text(rows, columns)
+        return replace(passed, columns=batch.columns, lines=batch.lines), used
+
+    def _ragged(self, count: int) -> str:
+        width = len(self.layout.headers)
+        between = self.facts["separator"] if self._separator != ONE_COLUMN else "control"
+        return (
+            f"the row has {count} {between}-separated cell{'s' * (count != 1)}, and the table has "
+            f"{width} column{'s' * (width != 1)}"
+        )
+
+
+def _has_blank_row(table: Any, columns: list[int]) -> bool:
+    for at in columns:
+        lengths = pc.binary_length(pc.utf8_trim(table[str(at)], " \t\xa0\0\x1a"))
+        if pc.min(lengths).as_py():
+            return False
+        table = table.filter(pc.invert(lengths.cast(pa.bool_())))
+    return True
+
+
+def _in_order(
+    parse: Callable[[bytes], Any], blocks: Iterator[bytes], threads: int
+) -> Iterator[tuple[bytes, Any]]:
+    """Parse a few blocks ahead; a fault in reading waits its turn behind them."""
+    if threads == 1:
+        yield from ((block, parse(block)) for block in blocks)
+        return
+    pending: deque[tuple[bytes, Future[Any]]] = deque()
+    fault = None
+    with ThreadPoolExecutor(threads, "kushare-read") as pool:
+        try:
+            for block in blocks:
+                pending.append((block, pool.submit(parse, block)))
+                if len(pending) > 2 * threads:
+                    oldest, parsed = pending.popleft()
+                    yield oldest, parsed.result()
+        except (TextError, InputError) as error:
+            fault = error
+        yield from ((block, parsed.result()) for block, parsed in pending)
+    if fault:
+        raise fault

@@ -1,0 +1,74 @@
+"""The options that every table reader takes, and how a message names an option."""
+
+import codecs
+from dataclasses import dataclass
+
+from kushare._base.checks import choice, instance, integer
+from kushare.errors import InputError
+
+WHITESPACE = " "
+SEPARATOR_NAMES = {
+    "\t": "tab",
+    ";": "semicolon",
+    "|": "pipe",
+    ",": "comma",
+    WHITESPACE: "whitespace",
+}
+_SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "space": " "}
+_DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
+
+
+def option(name: str, value: object = None) -> str:
+    """Spell an option for both kinds of user, as in ``--unit db (unit='db')``."""
+    flag = "--" + name.replace("_", "-")
+    if value is None:
+        return f"{flag} ({name}=)"
+    return f"{flag} ({name}=True)" if value is True else f"{flag} {value} ({name}={value!r})"
+
+
+def shown(cell: object) -> str:
+    """Quote a user's text in a message, short and without control characters."""
+    text = str(cell)
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def checked_encoding(encoding: str | None) -> str | None:
+    """Return the standard name of a text encoding."""
+    if encoding is None:
+        return None
+    instance("encoding", encoding, str)
+    try:
+        "0".encode(encoding)
+        return codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        raise InputError(
+            f"encoding is {encoding!r}; it must name a text encoding, such as utf-8 or cp1252"
+        ) from None
+
+
+@dataclass
+class TableOptions:
+    """What the user said about a file's layout; None leaves it to be found."""
+
+    sheet: str | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+
+    def __post_init__(self) -> None:
+        self.encoding = checked_encoding(self.encoding)
+        if self.sheet is not None and not isinstance(self.sheet, str):
+            self.sheet = integer("sheet", self.sheet, low=1)
+        if self.header_line is not None:
+            self.header_line = integer("header_line", self.header_line)
+        if self.decimal is not None:
+            self.decimal = _DECIMALS[choice("decimal", self.decimal, _DECIMALS)]
+        if self.separator is not None:
+            given = instance("separator", self.separator, str)
+            self.separator = _SEPARATORS.get(given.lower(), given)
+            if self.separator not in (*SEPARATOR_NAMES, *":~^&!$@"):
+                raise InputError(
+                    f"separator is {given!r}; it must be one of "
+                    f"{', '.join(SEPARATOR_NAMES.values())}, or a mark among , ; | : ~ ^ & ! $ @"
+                )
