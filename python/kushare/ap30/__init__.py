@@ -13,7 +13,11 @@ from kushare.ap30._loss import PathLoss, path_loss
 from kushare.ap30._margin import PathAssessment, assess_path
 from kushare.ap30._path import Path
 from kushare.ap30._verdicts import REASONS as REASONS, Coordination, StationVerdict
-from kushare.ap30._zones import ZoneMap
+from kushare.ap30._zones import (
+    ZoneMap,
+    zones_of_polygons as zones_of_polygons,
+    zones_of_raster as zones_of_raster,
+)
 
 __all__ = [
     "Assignment",

@@ -232,3 +232,8 @@ def as_zone_map(zones: Any) -> ZoneMap:
             "(read a file with kushare.io.read_zones)"
         )
     return ZoneMap.from_segments([(zones, 1.0)])
+
+
+# For the readers of kushare.io, whose errors name the file.
+zones_of_polygons = ZoneMap._from_polygons
+zones_of_raster = ZoneMap._from_raster
