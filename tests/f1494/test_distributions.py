@@ -159,7 +159,7 @@ def rewritten(tmp_path, member, change):
     [
         (
             "header.json",
-            lambda data: json.dumps(json.loads(data) | {"version": 2}),
+            lambda data: json.dumps(json.loads(data) | {"version": 3}),
             "upgrade kushare",
         ),
         (

@@ -9,9 +9,14 @@ from kushare.f1494._assess import (
     check_options as check_options,
     headroom_db,
 )
-from kushare.f1494._assessment import Assessment
+from kushare.f1494._assessment import Assessment, measure_name as measure_name
 from kushare.f1494._degradation import exact_degradation_percent
-from kushare.f1494._distribution import Distribution
+from kushare.f1494._distribution import Distribution, annotated as annotated
+from kushare.f1494._doubts import (
+    Doubt as Doubt,
+    doubts_first as doubts_first,
+    verdict_words as verdict_words,
+)
 from kushare.f1494._link import (
     PRESETS as PRESETS,
     Link,

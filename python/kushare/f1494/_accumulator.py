@@ -8,7 +8,8 @@ import numpy as np
 from kushare._base.checks import Numbers
 from kushare._base.runtime import thread_count
 from kushare.errors import InputError
-from kushare.f1494._distribution import Distribution
+from kushare.f1494._distribution import Distribution, annotated, doubts_of
+from kushare.f1494._doubts import Doubt, gathered
 from kushare.f1494._link import Link, atpc_cuts_db
 from kushare.f1494._summary import Samples, Summary
 
@@ -46,6 +47,7 @@ class Accumulator:
         self._threads = threads
         self._summary = Summary()
         self._notes: tuple[str, ...] = ()
+        self._doubts: tuple[Doubt, ...] = ()
         self._waiting: list[Samples] = []
         self._waiting_samples = 0
         self._lock = threading.Lock()
@@ -61,9 +63,9 @@ class Accumulator:
         """Add the record of ``other``, which is left as it is, and return this accumulator."""
         if isinstance(other, Accumulator):
             summary = other._settled()
-            notes = other._notes
+            notes, doubts = other._notes, other._doubts
         elif isinstance(other, Distribution):
-            summary, notes = other._as_record(), other.notes
+            summary, notes, doubts = other._as_record(), other.notes, doubts_of(other)
         else:
             raise InputError(
                 f"other must be an Accumulator or a Distribution, not {type(other).__name__}"
@@ -71,11 +73,12 @@ class Accumulator:
         with self._lock:
             self._summary = self._summary.merged(summary)
             self._notes = tuple(dict.fromkeys(self._notes + notes))
+            self._doubts = gathered(self._doubts + doubts)
         return self
 
     def distribution(self) -> Distribution:
         """Return the distribution of all that was added so far."""
-        return Distribution(self._settled(), notes=self._notes)
+        return annotated(Distribution(self._settled()), notes=self._notes, doubts=self._doubts)
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:

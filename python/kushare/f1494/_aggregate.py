@@ -17,7 +17,7 @@ from kushare._base.checks import (
 from kushare._base.memory import require_memory
 from kushare._base.units import from_db, to_db
 from kushare.errors import InputError
-from kushare.f1494._distribution import Distribution
+from kushare.f1494._distribution import Distribution, annotated, doubts_of
 from kushare.f1494._notes import record_notes
 from kushare.f1494._summary import LEVEL, Samples, Summary
 
@@ -69,7 +69,12 @@ def aggregate(*distributions: Distribution) -> Distribution:
         for note in record_notes(one)
     ]
     notes.append("The interferers were taken to vary independently of one another.")
-    return replace(reduce(_convolve, distributions), notes=tuple(notes))
+    doubts = [
+        replace(doubt, text=f"Interferer {position}: {doubt.text}")
+        for position, one in enumerate(distributions, start=1)
+        for doubt in doubts_of(one)
+    ]
+    return annotated(reduce(_convolve, distributions), notes=notes, doubts=doubts)
 
 
 def _convolve(first: Distribution, second: Distribution) -> Distribution:

@@ -8,6 +8,7 @@ from kushare.f1494 import _limits as limits
 from kushare.f1494._assessment import Assessment
 from kushare.f1494._criteria import Criteria, within
 from kushare.f1494._degradation import exact_degradation_percent
+from kushare.f1494._distribution import doubts_of
 from kushare.f1494._intake import as_distribution
 from kushare.f1494._link import Link, one_link
 from kushare.f1494._notes import MEASURE_NAMES, record_notes, verdict_notes
@@ -96,8 +97,11 @@ def assess(
         )
 
     headroom = criteria.headroom_db()
+    doubts = criteria.unsettling(doubts_of(distribution), compliant=compliant)
     return Assessment(
         compliant=compliant,
+        conclusive=not doubts,
+        doubts=doubts,
         short_term_compliant=short_term_met,
         long_term_compliant=long_term_met,
         reasons=tuple(reasons),

@@ -7,6 +7,7 @@ from kushare._base.display import Table, column_table, field_table, format_cell
 from kushare._base.results import Result, fields_of
 from kushare.f1494 import _limits as limits
 from kushare.f1494._distribution import Distribution
+from kushare.f1494._doubts import doubts_first, verdict_words
 from kushare.f1494._link import Link
 from kushare.f1494._notes import MEASURE_NAMES
 
@@ -19,6 +20,9 @@ class Assessment(Result):
     ----------
     compliant, short_term_compliant, long_term_compliant
         Whether both criteria hold, and each of them.
+    conclusive, doubts
+        Whether the evidence carries the verdict, and if not, one sentence for each cause. A doubt
+        that could only make matters worse does not unsettle a failure.
     reasons
         One sentence for each criterion that fails.
     headroom_db
@@ -50,10 +54,12 @@ class Assessment(Result):
     sample_count, reading, distribution
         The record, and how its file was read.
     notes
-        Doubts that a reader of the verdict should know.
+        All that a reader of the verdict should know, `doubts` included.
     """
 
     compliant: bool
+    conclusive: bool
+    doubts: tuple[str, ...]
     short_term_compliant: bool
     long_term_compliant: bool
     reasons: tuple[str, ...]
@@ -86,7 +92,10 @@ class Assessment(Result):
 
     @property
     def _measure_name(self) -> str:
-        return MEASURE_NAMES[self.measure] + " with ATPC" * (self.atpc_fdp_percent is not None)
+        return measure_name(self)
+
+    def _notes(self) -> tuple[str, ...]:
+        return doubts_first(self.doubts, self.notes)
 
     def _tables(self, limit: int | None) -> list[Table]:
         tables = [self._criteria_table(), field_table("Figures", self._figures())]
@@ -104,7 +113,7 @@ class Assessment(Result):
         )
         passed = (self.short_term_compliant, self.long_term_compliant)
         columns = {
-            "criterion": [f"short term: {level}", f"long term: {self._measure_name}"],
+            "criterion": [f"short term: {level}", f"long term: {measure_name(self)}"],
             "value": [_decibels(self.short_term_in_db), _percent(self.long_term_percent)],
             "limit": [_decibels(limits.SHORT_TERM_LIMIT_DB), _percent(self.budget_percent)],
             "margin": [
@@ -113,7 +122,7 @@ class Assessment(Result):
             ],
             "result": ["met" if met else "EXCEEDED" for met in passed],
         }
-        verdict = "compliant" if self.compliant else "NOT compliant"
+        verdict = verdict_words(self.compliant, self.conclusive)
         return column_table(f"ITU-R F.1494: {verdict}", columns, None)
 
     def _figures(self) -> dict[str, Any]:
@@ -134,6 +143,12 @@ class Assessment(Result):
         if self.sample_count is not None:
             figures["samples"] = f"{self.sample_count:,}"
         return figures
+
+
+def measure_name(assessment: Assessment) -> str:
+    """Name the long-term measure that decided, as in "FDP with ATPC"."""
+    has_atpc = assessment.atpc_fdp_percent is not None
+    return MEASURE_NAMES[assessment.measure] + " with ATPC" * has_atpc
 
 
 def _decibels(value: float) -> str:

@@ -5,6 +5,7 @@ import math
 from kushare._base.units import from_db, to_db
 from kushare.f1494 import _limits as limits
 from kushare.f1494._distribution import Distribution
+from kushare.f1494._doubts import Doubt
 from kushare.f1494._link import Link, atpc_cuts_db, short_term
 
 # A figure this near its limit meets it: the sums are not known more closely.
@@ -32,7 +33,7 @@ class Criteria:
     ) -> None:
         self._cells = distribution._cells
         self._max_db = distribution.max_in_db
-        self._measure = measure
+        self._measure, self._soft = measure, soft
         self._trimmed_mean, trimming_doubt = self._cells.trimmed_mean(limits.TAIL_FRACTION)
         self.d_lt_doubt_percent = 100.0 * limits.D_LT_FACTOR * trimming_doubt
         self.short_term_db = (
@@ -92,6 +93,29 @@ class Criteria:
             long_term = max(until_d_st, self._rise_to(limits.BUDGET_PERCENT - self.d_st_percent))
         until_limit = limits.SHORT_TERM_LIMIT_DB - self.short_term_db - _SHORT_OF_A_STEP_DB
         return min(long_term, until_limit)
+
+    def unsettling(self, doubts: tuple[Doubt, ...], *, compliant: bool) -> tuple[str, ...]:
+        """Return the doubts that together could turn the verdict; none if they could not."""
+        if compliant:
+            peak = sum(doubt.peak_rise_db for doubt in doubts)
+            mean = sum(doubt.mean_rise_db for doubt in doubts)
+            reaches = self._max_db + peak >= limits.REACHES_LIMIT_DB
+            stands = (
+                peak + mean < 1000
+                and self.short_term_db + peak <= limits.SHORT_TERM_LIMIT_DB
+                and within(
+                    self.long_term_percent(self._measure, mean),
+                    limits.BUDGET_PERCENT - self.d_st_percent * reaches,
+                )
+            )
+            return (
+                () if stands else tuple(d.text for d in doubts if d.peak_rise_db + d.mean_rise_db)
+            )
+        fall = min(sum(doubt.mean_fall_db for doubt in doubts), 1000)
+        stands = self.short_term_db - fall * self._soft > limits.SHORT_TERM_LIMIT_DB or not within(
+            self.long_term_percent(self._measure, -fall), self.budget_percent
+        )
+        return () if stands else tuple(doubt.text for doubt in doubts if doubt.mean_fall_db)
 
     def _rise_to(self, budget_percent: float) -> float:
         """Return the rise at which the deciding measure meets a budget."""

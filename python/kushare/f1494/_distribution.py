@@ -1,6 +1,6 @@
 """The distribution of I/N over time."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -14,6 +14,7 @@ from kushare._base.results import Result
 from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.f1494 import _curves, _store
+from kushare.f1494._doubts import Doubt, gathered
 from kushare.f1494._link import Link, atpc_cuts_db
 from kushare.f1494._ranking import Cells
 from kushare.f1494._summary import Samples, Summary
@@ -35,7 +36,7 @@ class Distribution(Result):
     reading
         How the file was read, if it came from one.
     notes
-        Doubts about the input, which an assessment repeats.
+        What a reader should know of the input, `doubts` included. An assessment repeats them.
 
     Examples
     --------
@@ -48,6 +49,7 @@ class Distribution(Result):
     _sampled: bool = True  # false for a curve, which has shares of the time but no duration
     reading: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
+    _doubts: tuple[Doubt, ...] = ()
 
     _title: ClassVar[str] = "Distribution of I/N"
 
@@ -107,12 +109,14 @@ class Distribution(Result):
     def load(cls, path: PathLike) -> Self:
         """Open a file that `save` wrote, in this release or an earlier one."""
         summary, described = _store.load(path)
-        return cls(summary, described["sampled"], described["reading"], described["notes"])
+        return cls(
+            summary, *(described[name] for name in ("sampled", "reading", "notes", "doubts"))
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the distribution, whole, to a versioned file; the usual suffix is ``.kdist``."""
         described = {"sampled": self._sampled, "reading": self.reading, "notes": self.notes}
-        _store.save(path, self._summary, described)
+        _store.save(path, self._summary, described, self._doubts)
 
     def merge(self, other: "Distribution") -> "Distribution":
         """Return the distribution of this record followed by another.
@@ -120,7 +124,13 @@ class Distribution(Result):
         For interferers that act at the same time, see `aggregate` and `power_sum_db`.
         """
         summary = self._as_record().merged(instance("other", other, Distribution)._as_record())
-        return Distribution(summary, notes=tuple(dict.fromkeys(self.notes + other.notes)))
+        doubts = self._doubts + doubts_of(other)
+        return annotated(Distribution(summary), notes=self.notes + other.notes, doubts=doubts)
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Why the record may not show the true interference; they can unsettle a verdict."""
+        return tuple(doubt.text for doubt in self._doubts)
 
     @property
     def sample_count(self) -> int | None:
@@ -201,9 +211,7 @@ class Distribution(Result):
         return self._summary
 
     def _with_reading(self, reading: Mapping[str, Any], notes: Sequence[str]) -> Self:
-        return replace(
-            self, reading=dict(reading), notes=tuple(dict.fromkeys([*self.notes, *notes]))
-        )
+        return annotated(self, reading=reading, notes=notes)  # type: ignore[return-value]
 
     def _public_fields(self) -> dict[str, Any]:
         names = ("sample_count", "total_weight", "min_in_db", "max_in_db", "mean_in_db")
@@ -215,6 +223,7 @@ class Distribution(Result):
             },
             "reading": self.reading,
             "notes": self.notes,
+            "doubts": self.doubts,
         }
 
     def _tables(self, limit: int | None) -> list[Table]:
@@ -222,5 +231,32 @@ class Distribution(Result):
         curve = column_table(
             "Level exceeded for a percentage of the time", fields["exceedance"], None
         )
-        figures = {k: v for k, v in fields.items() if k not in ("exceedance", "reading", "notes")}
+        apart = ("exceedance", "reading", "notes", "doubts")
+        figures = {name: value for name, value in fields.items() if name not in apart}
         return [field_table(self._title, figures), curve]
+
+
+def doubts_of(distribution: Distribution) -> tuple[Doubt, ...]:
+    """Return a distribution's doubts with their bounds."""
+    return distribution._doubts  # noqa: SLF001
+
+
+def annotated(
+    distribution: Distribution,
+    *,
+    reading: Mapping[str, Any] | None = None,
+    notes: Iterable[str] = (),
+    doubts: Iterable[Doubt | str] = (),
+) -> Distribution:
+    """Return the distribution with this reading, and with more notes and doubts.
+
+    Each doubt becomes a note too. A bare sentence says that the truth can only be worse.
+    """
+    all_doubts = gathered([*doubts_of(distribution), *doubts])
+    sentences = [*distribution.notes, *notes, *(doubt.text for doubt in all_doubts)]
+    return replace(
+        distribution,
+        reading=distribution.reading if reading is None else dict(reading),
+        notes=tuple(dict.fromkeys(sentences)),
+        _doubts=all_doubts,
+    )

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from kushare import _core
 from kushare._base.files import PathLike, read_archive, write_archive
 from kushare._base.results import plain
 from kushare.errors import InputError
+from kushare.f1494._doubts import Doubt
 from kushare.f1494._summary import LEVEL, Summary
 
 _FORMAT = "kushare-distribution"
-_VERSION = 1
+_VERSION = 2
 _ARRAYS = {
     "bins": "<i4",
     "weights": "<f8",
@@ -79,9 +81,12 @@ def _check(s: Summary) -> None:
         raise ValueError("its tail does not match its bins")
 
 
-def save(path: PathLike, summary: Summary, description: dict[str, Any]) -> None:
+def save(
+    path: PathLike, summary: Summary, description: dict[str, Any], doubts: tuple[Doubt, ...]
+) -> None:
     """Write a summary, with ``sampled``, ``reading`` and ``notes`` to describe it."""
-    write_archive(path, _FORMAT, _VERSION, plain(description), pack(summary))
+    header = plain({**description, "doubts": list(map(asdict, doubts))})
+    write_archive(path, _FORMAT, _VERSION, header, pack(summary))
 
 
 def load(path: PathLike) -> tuple[Summary, dict[str, Any]]:
@@ -92,6 +97,18 @@ def load(path: PathLike) -> tuple[Summary, dict[str, Any]]:
             "sampled": bool(header["sampled"]),
             "reading": None if header["reading"] is None else dict(header["reading"]),
             "notes": tuple(map(str, header["notes"])),
+            "doubts": _doubts(header),
         }
     except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(f"{path} is a damaged distribution file: {error}") from error
+
+
+def _doubts(header: dict[str, Any]) -> tuple[Doubt, ...]:
+    if header["version"] == 1:
+        # It had notes alone, and this one told of a curve that lacks its tail.
+        return tuple(Doubt(n) for n in map(str, header["notes"]) if "true maximum and FDP" in n)
+    bounds = ("peak_rise_db", "mean_rise_db", "mean_fall_db")
+    return tuple(
+        Doubt(str(doubt["text"]), *(float(doubt[name]) for name in bounds))
+        for doubt in header["doubts"]
+    )
