@@ -2,18 +2,17 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from kushare._base._warnings import warn as warn
 from kushare._base.memory import require_memory
 from kushare._base.units import Quantity, is_quantity, magnitude
-from kushare.errors import InputError, KushareWarning
+from kushare.errors import InputError
 
 Numbers: TypeAlias = ArrayLike | Quantity
 FloatArray: TypeAlias = NDArray[np.float64]
@@ -29,6 +28,7 @@ else:  # A default needs Python 3.13.
 
 _T = TypeVar("_T")
 _SCAN_BLOCK = 1 << 20
+_PLAIN_TYPES = {float, int, np.float64, np.float32, np.int64}
 
 
 @dataclass(frozen=True)
@@ -129,6 +129,8 @@ def as_floats(name: str, value: Numbers, unit: str) -> NDArray[Any]:
     if value.dtype in (np.float64, np.float32):
         return value if value.flags.aligned else converted(value, value.dtype, copy=True)
     if value.dtype.kind == "O":
+        if any(map(is_quantity, compact(value).flat)):  # float() would drop their units
+            value = _plain_array(name, value.tolist(), unit)
         for position, item in enumerate(compact(value).flat):
             if isinstance(item, bool | str | bytes | complex) or not hasattr(item, "__float__"):
                 label = element(name, compact(value).shape, position)
@@ -145,7 +147,7 @@ def as_floats(name: str, value: Numbers, unit: str) -> NDArray[Any]:
 
 def _plain_array(name: str, value: Numbers, unit: str) -> NDArray[Any]:
     value = magnitude(name, value, unit)
-    if isinstance(value, list | tuple) and set(map(type, value)) - {float, int}:
+    if isinstance(value, list | tuple) and set(map(type, value)) - _PLAIN_TYPES:
         # NumPy would drop the units and the masks of the items.
         value = [
             _plain_array(f"{name}[{position}]", item, unit) if _is_wrapped(item) else item
@@ -161,7 +163,7 @@ def _plain_array(name: str, value: Numbers, unit: str) -> NDArray[Any]:
 
 
 def _is_wrapped(item: Any) -> bool:
-    return isinstance(item, list | tuple | np.ndarray) or is_quantity(item)
+    return isinstance(item, list | tuple) or hasattr(item, "__array__") or is_quantity(item)
 
 
 def compact(values: NDArray[Any]) -> NDArray[Any]:
@@ -241,14 +243,3 @@ def checked_progress(progress: Any) -> Callable[[int, int], object]:
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {progress!r}; it must be a function of (done, total)")
     return progress or (lambda done, total: None)
-
-
-def warn(message: str) -> None:
-    """Issue a ``KushareWarning`` that points at the caller's own code."""
-    import inspect
-
-    package = str(Path(__file__).parents[1])
-    frame, level = inspect.currentframe(), 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, KushareWarning, stacklevel=level)

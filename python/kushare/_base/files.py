@@ -1,9 +1,11 @@
 """Files of our own making: written whole or not at all, with users' text kept as text."""
 
+import io
 import os
 import stat
+import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -12,6 +14,7 @@ from kushare.errors import InputError
 PathLike: TypeAlias = str | os.PathLike[str]
 
 _HEADER = "header.json"
+_STANDARD_INPUT = Path("-")
 
 
 def as_path(name: str, value: Any) -> Path:
@@ -23,28 +26,44 @@ def as_path(name: str, value: Any) -> Path:
 
 def check_outputs(outputs: Iterable[Path | None], *, inputs: Iterable[Path | None] = ()) -> None:
     """Refuse, before any long work, an output that cannot be written or would destroy a file."""
-    taken = {os.path.realpath(path): "the input" for path in filter(None, inputs)}
+    taken = {
+        _identity(path): "standard input" if path == _STANDARD_INPUT else "the input of that name"
+        for path in filter(None, inputs)
+    }
     for path in filter(None, outputs):
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
-        if role := taken.get(os.path.realpath(path)):
-            raise InputError(f"writing {path} would overwrite {role} of that name")
-        taken[os.path.realpath(path)] = "another output"
+        with _writing(path):
+            if path.is_dir() or not path.parent.is_dir():
+                raise InputError(f"cannot write {path}: it must be a file in a folder that exists")
+            if not _is_special(path) and (role := taken.get(_identity(path))):
+                raise InputError(f"writing {path} would overwrite {role}")
+            if _descriptor_of(path) is not None or _is_special(path):
+                _require_writable(path)
+                continue
+            taken[_identity(path)] = "another output of that name"
+            # Only trying tells: permissions do not show a read-only mount.
+            with _draft_for(path) as (draft, _):
+                draft.touch(exist_ok=False)
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     """Yield a binary file that takes the place of ``path`` only if the block succeeds."""
     given = as_path("path", path)
-    try:
-        if given.exists() and not given.is_file():
-            # A pipe or a device must not be replaced by a regular file.
-            with given.open("wb") as stream:
-                yield stream
+    with _writing(given):
+        if (descriptor := _descriptor_of(given)) is not None or _is_special(given):
+            # A pipe, a device or a log that is being appended to must stay what it is.
+            content = io.BytesIO()
+            yield content
+            for printed in filter(None, (sys.stdout, sys.stderr)):
+                printed.flush()
+            with (
+                given.open("wb")
+                if descriptor is None
+                else os.fdopen(os.dup(descriptor), "wb") as stream
+            ):
+                stream.write(content.getbuffer())
             return
-        target = given.resolve()
-        draft = target.with_name(f".kushare-{os.urandom(6).hex()}.tmp")
-        try:
+        with _draft_for(given) as (draft, target):
             with draft.open("xb") as stream:
                 yield stream
                 stream.flush()
@@ -52,10 +71,59 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             if target.exists():
                 draft.chmod(stat.S_IMODE(target.stat().st_mode))
             draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise InputError(f"cannot write {given}: {error.strerror or error}") from error
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+@contextmanager
+def _draft_for(path: Path) -> Iterator[tuple[Path, Path]]:
+    """Yield a name beside the file that ``path`` leads to, and that file's. No draft is left."""
+    target = Path(os.path.realpath(path))
+    with suppress(FileNotFoundError):
+        _require_writable(path)
+    draft = target.with_name(f".kushare-{os.urandom(6).hex()}.tmp")
+    try:
+        yield draft, target
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _require_writable(path: Path) -> None:
+    """Replacing a file needs no right to write it, and an administrator has every right."""
+    has_write_bit = path.stat().st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH)
+    if _descriptor_of(path) is None and not (has_write_bit and os.access(path, os.W_OK)):
+        raise InputError(f"cannot write {path}: it is read-only")
+
+
+def _is_special(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
+def _identity(path: Path) -> object:
+    """Return what is the same for every name of a file, its hard links included."""
+    with suppress(OSError):
+        status = os.fstat(0) if path == _STANDARD_INPUT else path.stat()
+        if status.st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path)
+
+
+def _descriptor_of(path: Path) -> int | None:
+    """Return the open descriptor that a path stands for, as ``/dev/stdout`` does for 1."""
+    if path.name.isdecimal() and os.path.realpath(path.parent) == os.path.realpath("/dev/fd"):
+        return int(path.name)
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if (status := path.stat()).st_ino and os.path.samestat(status, os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def write_text(path: PathLike, text: str) -> None:
