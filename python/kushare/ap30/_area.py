@@ -1,7 +1,7 @@
 """A service area: its shape, and the lines along which it is examined."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,18 @@ from kushare.errors import InputError
 # Short enough that a side is as long as the geodesic between its ends, and within 3 m of it.
 _SIDE_DEG = 0.05
 _SIDE_KM = 2.0
+
+
+class Outline(NamedTuple):
+    """What a study needs of a service area."""
+
+    shape: Any
+    """A shapely multipolygon, empty for test points."""
+    lines: tuple[FloatArray, ...]
+    """Rows of longitude (running on past ±180), latitude and, if given, elevation."""
+    notes: tuple[str, ...] = ()
+    orbital_longitude_deg: float | None = None
+    """Of the satellite for which the area was drawn, if its file says."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +119,11 @@ class ServiceArea:
             points = [line[0, :2].tolist() for line in self._lines]
             return {"type": "MultiPoint", "coordinates": points}
         return as_geojson(self._shape)
+
+
+def outline_of(area: ServiceArea) -> Outline:
+    """Return the shape of an area, and the lines along which it is examined."""
+    return Outline(area._shape, area._lines, area._notes)
 
 
 def as_service_area(value: Any) -> ServiceArea:
