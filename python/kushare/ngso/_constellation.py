@@ -2,32 +2,50 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self
+from dataclasses import dataclass, replace
+from typing import ClassVar, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kushare._base.checks import FloatArray, Numbers, Spec, broadcast_shape, choice, flag, instance
+from kushare._base.checks import (
+    FloatArray,
+    Floats,
+    Numbers,
+    Spec,
+    broadcast_shape,
+    choice,
+    flag,
+    instance,
+)
 from kushare._base.earth import LONGITUDE
 from kushare._base.memory import require_memory
 from kushare._base.results import Result
 from kushare.errors import InputError
-from kushare.ngso import _orbits
-from kushare.ngso._element_sets import ELEMENT_SET, shape_columns
-from kushare.ngso._orbits import EARTH_RADIUS_KM, KEPLERIAN, LOWEST_ALTITUDE_KM, Shapes
+from kushare.ngso._element_sets import HIGHEST_ECCENTRICITY
+from kushare.ngso._orbit_doubts import doubt_inclinations, doubt_shell, doubt_spread
+from kushare.ngso._orbits import (
+    EARTH_RADIUS_KM,
+    GEOSTATIONARY_RADIUS_KM,
+    KEPLERIAN,
+    LOWEST_ALTITUDE_KM,
+    Shapes,
+)
+from kushare.ngso._satellites import Satellites, unknown_name
 
 _ALTITUDE = Spec("km", LOWEST_ALTITUDE_KM, 100_000.0)
 _SEMI_MAJOR_AXIS = Spec(
     "km", EARTH_RADIUS_KM, 200_000.0, hint="it is measured from the Earth's centre, in km"
 )
 _COUNT = Spec("", 1, 1e6)
-ECCENTRICITY = Spec("", 0.0, 0.97)
+_PHASING = Spec("", 0, 1e6, hint="for an angle, give phase_deg")
+ECCENTRICITY = Spec("", 0.0, HIGHEST_ECCENTRICITY)
 INCLINATION = Spec("deg", 0.0, 180.0)
 ANGLE = Spec("deg", -720.0, 720.0)
 _BYTES_PER_SATELLITE = 1000
 
 # Altitudes, inclinations, planes, satellites in a plane, and the pattern.
-_PRESETS: dict[str, tuple[Any, ...]] = {
+_PRESETS: dict[str, tuple[Numbers, Numbers, Numbers, Numbers, Literal["delta", "star"]]] = {
     "starlink-gen1": (
         [550, 540, 570, 560, 560],
         [53, 53.2, 70, 97.6, 97.6],
@@ -56,10 +74,7 @@ class Constellation(Result):
     722
     """
 
-    _orbits: np.ndarray
-    _element_sets: np.ndarray
-    _names: tuple[str, ...]  # of the element sets
-    _parts: tuple[str, ...]
+    _satellites: Satellites
 
     _title: ClassVar[str] = "Constellation"
 
@@ -74,6 +89,8 @@ class Constellation(Result):
         phasing: Numbers = 0,
         pattern: Literal["delta", "star"] = "delta",
         node_longitude_deg: Numbers = 0.0,
+        plane_spacing_deg: Numbers | None = None,
+        phase_deg: Numbers | None = None,
     ) -> Self:
         """Make Walker shells of circular orbits, with J2; arrays give several shells at once.
 
@@ -88,34 +105,33 @@ class Constellation(Result):
             The planes are spread over 360° (``"delta"``) or 180° (``"star"``).
         node_longitude_deg
             Where the first plane crosses the equator northward, with its first satellite there.
+        plane_spacing_deg
+            A filing's own angle, eastward, from one plane's node to the next, in place of
+            ``pattern``.
+        phase_deg
+            A filing's own angle along the orbit by which each plane leads the one before, in
+            place of ``phasing``.
         """
         spread_deg = 360.0 if choice("pattern", pattern, ("delta", "star")) == "delta" else 180.0
+        own = {"plane_spacing_deg": plane_spacing_deg, "phase_deg": phase_deg}
         given = {
             "altitude_km": _ALTITUDE.array("altitude_km", altitude_km),
             "inclination_deg": INCLINATION.array("inclination_deg", inclination_deg),
             "planes": _whole("planes", planes, _COUNT),
             "satellites_per_plane": _whole("satellites_per_plane", satellites_per_plane, _COUNT),
-            "phasing": _whole("phasing", phasing, Spec("", 0, 1e6)),
+            "phasing": _whole("phasing", phasing, _PHASING),
             "node_longitude_deg": ANGLE.array("node_longitude_deg", node_longitude_deg),
+            **{name: ANGLE.array(name, value) for name, value in own.items() if value is not None},
         }
-        shells = _columns(given)
-        total = float(np.sum(shells[2] * shells[3]))
+        if phase_deg is not None and given["phasing"].any():
+            raise InputError("give phasing or phase_deg, not both")
+        columns = _columns(given)
+        total = float(np.sum(columns[2] * columns[3]))
         require_memory(f"a constellation of {total:.3g} satellites", _BYTES_PER_SATELLITE * total)
-        orbits, parts = [], []
-        for altitude, inclination, count, each, lead, node in zip(*shells, strict=True):
-            if lead >= count:
-                raise InputError(f"phasing is {lead:g}; it must be under planes, {count:g}")
-            plane, slot = np.divmod(np.arange(count * each), each)
-            anomaly = 360.0 * (slot + lead * plane / count) / each
-            nodes = node + spread_deg * plane / count
-            orbits.append(
-                _records(EARTH_RADIUS_KM + altitude, 0, inclination, nodes, 0, anomaly, 1)
-            )
-            parts.append(
-                f"Walker {pattern}, {count:g} planes of {each:g} at {altitude:g} km and "
-                f"{inclination:g}°, phasing {lead:g}"
-            )
-        return cls._keplerian(np.concatenate(orbits), *parts)
+        rows = (dict(zip(given, row, strict=True)) for row in zip(*columns, strict=True))
+        orbits, parts = zip(*(_shell(pattern, spread_deg, **row) for row in rows), strict=True)
+        doubt_inclinations(columns[1], EARTH_RADIUS_KM + columns[0])
+        return cls(Satellites(orbits=np.concatenate(orbits), parts=parts))
 
     @classmethod
     def from_elements(
@@ -154,14 +170,17 @@ class Constellation(Result):
         )
         drift = flag("j2", j2)
         description = f"{len(columns[0]):,} by Keplerian elements, {'with' if drift else 'no'} J2"
-        return cls._keplerian(_records(*columns, drift), description)
+        doubt_inclinations(columns[2], columns[0])
+        for name, column in zip(angles, columns[3:], strict=True):
+            doubt_spread(name, column)
+        return cls(Satellites(orbits=_records(*columns, drift), parts=(description,)))
 
     @classmethod
     def geostationary(cls, longitude_deg: Numbers) -> Self:
         """Make satellites that stay over the equator at these longitudes, east being positive."""
         (longitudes,) = _columns({"longitude_deg": LONGITUDE.array("longitude_deg", longitude_deg)})
-        orbits = _records(_orbits.GEOSTATIONARY_RADIUS_KM, 0, 0, longitudes, 0, 0, 0)
-        return cls._keplerian(orbits, f"{len(longitudes):,} geostationary")
+        orbits = _records(GEOSTATIONARY_RADIUS_KM, 0, 0, longitudes, 0, 0, 0)
+        return cls(Satellites(orbits=orbits, parts=(f"{len(longitudes):,} geostationary",)))
 
     @classmethod
     def preset(cls, name: str) -> Self:
@@ -182,70 +201,119 @@ class Constellation(Result):
     @property
     def names(self) -> tuple[str, ...]:
         """The names of the satellites that came from element sets."""
-        return self._names
+        return self._satellites.names
 
     def without(self, names: Iterable[str]) -> "Constellation":
         """Return the constellation less the element sets of these names."""
         if isinstance(names, str) or not isinstance(names, Iterable):
             names = [names]
+        held = self._satellites
         dropped = {instance("each name", name, str) for name in names}
-        if unknown := dropped.difference(self._names):
-            raise InputError(f"no element set is named {min(unknown)!r}")
-        kept = [k for k, name in enumerate(self._names) if name not in dropped]
-        if not kept and not len(self._orbits):
+        dropped.difference_update(held.left_out)
+        if unknown := dropped.difference(held.names):
+            raise InputError(unknown_name(min(unknown), held.names))
+        kept = [k for k, name in enumerate(held.names) if name not in dropped]
+        if not kept and not len(held.orbits):
             raise InputError("no satellite would be left")
-        parts = (*self._parts, f"less {len(dropped):,} by name") if dropped else self._parts
-        kept_names = tuple(self._names[k] for k in kept)
-        return Constellation(self._orbits, self._element_sets[kept], kept_names, parts)
+        return Constellation(
+            replace(
+                held,
+                element_sets=held.element_sets[kept],
+                names=tuple(held.names[k] for k in kept),
+                parts=(*held.parts, f"less {len(dropped):,} by name") if dropped else held.parts,
+            )
+        )
 
     def __len__(self) -> int:
-        return len(self._orbits) + len(self._element_sets)
+        return len(self._satellites.orbits) + len(self._satellites.element_sets)
 
     def __add__(self, other: "Constellation") -> "Constellation":
         if not isinstance(other, Constellation):
             return NotImplemented
-        if shared := set(self._names).intersection(other._names):
+        if shared := set(self.names).intersection(other.names):
             raise InputError(f"{min(shared)} is in both constellations, and would count twice")
-        return Constellation(
-            np.concatenate([self._orbits, other._orbits]),
-            np.concatenate([self._element_sets, other._element_sets]),
-            self._names + other._names,
-            self._parts + other._parts,
-        )
+        return Constellation(self._satellites.joined(satellites_of(other)))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Constellation) and self._as_bytes() == other._as_bytes()
+        return (
+            isinstance(other, Constellation)
+            and self._satellites.as_bytes() == satellites_of(other).as_bytes()
+        )
 
     def __hash__(self) -> int:
-        return hash(self._as_bytes())
+        return hash(self._satellites.as_bytes())
 
     def __repr__(self) -> str:
-        return f"<Constellation of {len(self):,}: {'; '.join(self._parts)}>"
+        return f"<Constellation of {len(self):,}: {'; '.join(self._satellites.parts)}>"
 
-    @classmethod
-    def _keplerian(cls, orbits: np.ndarray, *parts: str) -> Self:
-        return cls(orbits, np.empty(0, ELEMENT_SET), (), parts)
+    def _public_fields(self) -> dict[str, object]:
+        return {"satellite_count": len(self), "parts": self._satellites.parts}
 
-    @classmethod
-    def _from_element_sets(cls, sets: np.ndarray, names: Iterable[str], source: str) -> Self:
-        part = f"{len(sets):,} element sets from {source}"
-        return cls(np.empty(0, KEPLERIAN), sets, tuple(names), (part,))
+    @property
+    def _orbits(self) -> NDArray[np.void]:
+        return self._satellites.orbits
+
+    @property
+    def _element_sets(self) -> NDArray[np.void]:
+        return self._satellites.element_sets
+
+    @property
+    def _parts(self) -> tuple[str, ...]:
+        return self._satellites.parts
 
     def _as_bytes(self) -> tuple[bytes, bytes]:
-        return self._orbits.tobytes(), self._element_sets.tobytes()
+        return self._satellites.as_bytes()
 
     def _shapes(self) -> Shapes:
-        own = (self._orbits[k] for k in ("semi_major_axis_km", "eccentricity", "inclination_deg"))
-        return Shapes(*map(np.append, own, shape_columns(self._element_sets)))
+        return self._satellites.shapes()
 
-    def _public_fields(self) -> dict[str, Any]:
-        return {"satellite_count": len(self), "parts": self._parts}
+
+def satellites_of(constellation: Constellation) -> Satellites:
+    """Return what a constellation holds."""
+    return constellation._satellites  # noqa: SLF001
+
+
+def _shell(
+    pattern: str,
+    spread_deg: float,
+    *,
+    altitude_km: float,
+    inclination_deg: float,
+    planes: float,
+    satellites_per_plane: float,
+    phasing: float,
+    node_longitude_deg: float,
+    plane_spacing_deg: float | None = None,
+    phase_deg: float | None = None,
+) -> tuple[NDArray[np.void], str]:
+    """Return the orbits of one Walker shell, and its description."""
+    if phasing >= planes:
+        raise InputError(
+            f"phasing is {phasing:g}; it must be under planes, {planes:g} ({_PHASING.hint})"
+        )
+    each = satellites_per_plane
+    doubt_shell(altitude_km, planes, each, plane_spacing_deg)
+    plane, slot = np.divmod(np.arange(planes * each), each)
+    nodes, kind = spread_deg * plane / planes, f"Walker {pattern}"
+    if plane_spacing_deg is not None:
+        nodes, kind = plane_spacing_deg * plane, f"Walker, {plane_spacing_deg:g}° between planes"
+    anomalies, lead = 360.0 * (slot + phasing * plane / planes) / each, f"phasing {phasing:g}"
+    if phase_deg is not None:
+        anomalies, lead = (anomalies + phase_deg * plane) % 360.0, f"phase {phase_deg:g}°"
+    radius_km = EARTH_RADIUS_KM + altitude_km
+    return (
+        _records(radius_km, 0, inclination_deg, node_longitude_deg + nodes, 0, anomalies, 1),
+        f"{kind}, {planes:g} planes of {each:g} at {altitude_km:g} km and {inclination_deg:g}°, "
+        f"{lead}",
+    )
 
 
 def _whole(name: str, value: Numbers, spec: Spec) -> FloatArray:
     values = spec.array(name, value)
     if np.any(fractional := values % 1 != 0):
-        raise InputError(f"{name} holds {values[fractional].flat[0]:g}; it must be a whole number")
+        hint = f" ({spec.hint})" if spec.hint else ""
+        first = values[fractional].flat[0]
+        raise InputError(f"{name} holds {first:g}; it must be a whole number{hint}")
     return values
 
 
@@ -257,5 +325,5 @@ def _columns(arrays: dict[str, FloatArray]) -> list[FloatArray]:
     return [np.broadcast_to(array, shape).ravel() for array in arrays.values()]
 
 
-def _records(*columns: Any) -> np.ndarray:
+def _records(*columns: Floats) -> NDArray[np.void]:
     return np.stack(np.broadcast_arrays(*columns), axis=-1, dtype="<f8").view(KEPLERIAN)[:, 0]

@@ -55,12 +55,14 @@ def read_constellation(path: PathLike, *, encoding: str | None = None) -> "Const
     with their line. Simulating them needs the extra ``orbits``.
     """
     from kushare.ngso import ELEMENT_SET, Constellation
+    from kushare.ngso._satellites import Satellites
 
     entries = list(_entries(path, encoding))
     if not entries:
         raise InputError(f"{path} holds no element set: it is neither TLE nor OMM")
     sets = np.array([_numbers(entry) for entry in entries], ELEMENT_SET)
-    return Constellation._from_element_sets(sets, _names(entries), Path(path).name)
+    part = f"{len(sets):,} element sets from {Path(path).name}"
+    return Constellation(Satellites(element_sets=sets, names=tuple(_names(entries)), parts=(part,)))
 
 
 def _entries(path: PathLike, encoding: str | None) -> Iterator[_Entry]:
