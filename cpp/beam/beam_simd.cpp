@@ -1,0 +1,251 @@
+// Each lane is one test point, and each register one satellite, so that the lanes of a pass lie
+// close together on the patterns and share their branches.
+#include "beam/gains.hpp"
+#include "beam/kernels.hpp"
+
+namespace kushare::beam {
+namespace {
+
+using simd::Doubles;
+using simd::lanes;
+using WideVector = std::array<Wide, 3>;
+
+// From the orbit the Earth is 17.4° across, so the tangent t of any angle between two of its points
+// has t² under 0.1, where these series in t² are good to the last digit.
+constexpr auto arctangent_deg_over_t = simd::series_of<14>([](std::size_t k) {
+    return (k % 2 == 0 ? 180 : -180) / (pi * static_cast<double>(2 * k + 1));
+});
+constexpr auto cosine_of_arctangent = simd::series_of<16>([](std::size_t k) {
+    double term = 1;
+    for (std::size_t j = 1; j <= k; ++j) term *= 0.5 / static_cast<double>(j) - 1;
+    return term;
+});
+
+KUSHARE_INLINE Wide dot(const WideVector& a, const WideVector& b) {
+    return fma(a[0], b[0], fma(a[1], b[1], a[2] * b[2]));
+}
+
+// One register's work: some stations of a beam, and a satellite.
+struct Slot {
+    const Beam *stations, *beam;
+    const Block* block;
+    std::size_t lane;
+    double* out;
+    double near_x, near_y;  // the satellite, as near to the stations' own as it may drift
+};
+
+class Coupler {
+  public:
+    Coupler(const Scene& scene, const Request& request) : scene_(scene), request_(request) {}
+
+    KUSHARE_INLINE void add(const Pair& pair) {
+        const Beam& stations = scene_.beams[pair.stations];
+        const Beam& beam = scene_.beams[pair.satellite];
+        if (stations.dish != dish_ || beam.shape != shape_) finish();
+        dish_ = stations.dish;
+        shape_ = beam.shape;
+        Slot slot{&stations, &beam, nullptr, 0, pair.rows, 0, 0};
+        if (scene_.has_tolerances) drift(slot);
+        for (std::size_t point = 0; point < stations.point_count; point += lanes) {
+            slot.block = &scene_.blocks[stations.first_block + point / block_size];
+            slot.lane = point % block_size;
+            slot.out = pair.rows + (request_.most_harmful ? 0 : point);
+            slots_[waiting_++] = slot;
+            if (waiting_ == simd::registers) finish();
+        }
+    }
+
+    void finish() {
+        if (waiting_ == 0) return;
+        for (; waiting_ < simd::registers; ++waiting_) slots_[waiting_] = slots_[0];
+        waiting_ = 0;
+        evaluate();
+    }
+
+  private:
+    static void drift(Slot& slot) {
+        const Beam& a = *slot.stations;
+        const Beam& b = *slot.beam;
+        const double cosine = a.keeping_cosine * b.keeping_cosine - a.keeping_sine * b.keeping_sine;
+        double sine = a.keeping_sine * b.keeping_cosine + a.keeping_cosine * b.keeping_sine;
+        const double own_x = a.satellite[0], own_y = a.satellite[1];
+        const double x = b.satellite[0], y = b.satellite[1];
+        if (x * own_y < y * own_x) sine = -sine;
+        const bool meets = x * own_x + y * own_y >= cosine * (x * x + y * y);
+        slot.near_x = meets ? own_x : x * cosine - y * sine;
+        slot.near_y = meets ? own_y : x * sine + y * cosine;
+    }
+
+    template <class Get>
+    [[nodiscard]] KUSHARE_INLINE Wide gather(const Get& get) const {
+        return {Doubles(get(slots_[0])), Doubles(get(slots_[1])), Doubles(get(slots_[2])),
+                Doubles(get(slots_[3]))};
+    }
+
+    [[nodiscard]] KUSHARE_INLINE Wide of_beam(double Beam::* field) const {
+        return gather([field](const Slot& slot) { return slot.beam->*field; });
+    }
+
+    [[nodiscard]] KUSHARE_INLINE WideVector of_beam(Vector Beam::* field) const {
+        return {gather([field](const Slot& slot) { return (slot.beam->*field)[0]; }),
+                gather([field](const Slot& slot) { return (slot.beam->*field)[1]; }),
+                gather([field](const Slot& slot) { return (slot.beam->*field)[2]; })};
+    }
+
+    [[nodiscard]] KUSHARE_INLINE Wide of_points(double (Block::*field)[3][block_size],
+                                                std::size_t k) const {
+        return gather([field, k](const Slot& slot) {
+            return Doubles::load_aligned((slot.block->*field)[k] + slot.lane);
+        });
+    }
+
+    [[nodiscard]] KUSHARE_INLINE WideVector of_points(double (Block::*field)[3][block_size]) const {
+        return {of_points(field, 0), of_points(field, 1), of_points(field, 2)};
+    }
+
+    // From satellites in the plane of the equator to the points.
+    [[nodiscard]] KUSHARE_INLINE WideVector rays_from(const Wide& x, const Wide& y) const {
+        const WideVector position = of_points(&Block::position);
+        return {position[0] - x, position[1] - y, position[2]};
+    }
+
+    [[nodiscard]] KUSHARE_INLINE Wide dish_angle_deg(const WideVector& ray,
+                                                     const Wide& inverse_range) const {
+        return simd::arccosine_deg(0 - dot(ray, of_points(&Block::toward)) * inverse_range);
+    }
+
+    // Where the points lie in the beam.
+    struct Bearing {
+        Wide r, aside_squared, degrees_per_km;
+
+        [[nodiscard]] KUSHARE_INLINE Wide width_deg() const {
+            return sqrt(aside_squared) * degrees_per_km / r;
+        }
+    };
+
+    using Gains = std::array<Wide, 3>;  // by Row
+
+    [[nodiscard]] KUSHARE_INLINE Gains gains(const Bearing& bearing, const Wide& r,
+                                             const Wide& dish_deg) const {
+        const Floor floor{of_beam(&Beam::floor), of_beam(&Beam::co_floor_from),
+                          of_beam(&Beam::cross_floor_from)};
+        const Amplitudes sky = satellite_amplitudes(scene_.shapes[shape_], r, floor,
+                                                    [&bearing] { return bearing.width_deg(); });
+        const Amplitudes dish = dish_amplitudes(scene_.shapes[dish_], dish_deg);
+        const Wide co = sky.co * dish.co;
+        const Wide cross = sky.cross * dish.cross;
+        const Wide leak = fma(sky.co, dish.cross, sky.cross * dish.co);
+        return {fma(co, co, cross * cross), leak * leak, sky.co * sky.co};
+    }
+
+    // A pattern may rise away from its axis, so a tolerance counts only where it does harm.
+    void apply_tolerances(const Bearing& bearing, Gains& found) const {
+        const double sign = request_.wanted ? 1 : -1;
+        const WideVector ray = rays_from(gather([](const Slot& slot) { return slot.near_x; }),
+                                         gather([](const Slot& slot) { return slot.near_y; }));
+        const Wide dish_error =
+            gather([](const Slot& slot) { return slot.stations->dish_error_deg; });
+        const Wide dish_deg = fma(dish_error, sign, dish_angle_deg(ray, 1 / sqrt(dot(ray, ray))));
+        const Wide r =
+            fma(of_beam(&Beam::pointing_error_deg) / bearing.width_deg(), sign, bearing.r);
+        const Gains moved = gains(bearing, max(r, 0), max(dish_deg, 0));
+        for (std::size_t row = 0; row < found.size(); ++row) {
+            found[row] =
+                request_.wanted ? min(found[row], moved[row]) : max(found[row], moved[row]);
+        }
+    }
+
+    void evaluate() const {
+        const WideVector satellite = of_beam(&Beam::satellite);
+        const WideVector ray = rays_from(satellite[0], satellite[1]);
+        const Wide inverse_depth = 1 / dot(ray, of_beam(&Beam::axis));
+        const Wide along = dot(ray, of_beam(&Beam::major));
+        // Never quite 0, so that the boresight too has a direction: that of the minor axis.
+        const Wide across = max(abs(dot(ray, of_beam(&Beam::minor))), 1e-6);
+        const Wide aside_squared = fma(along, along, across * across);
+        const Wide tangent_squared = aside_squared * inverse_depth * inverse_depth;
+        const Wide degrees_per_km =
+            polynomial(tangent_squared, arctangent_deg_over_t) * inverse_depth;
+        const Wide inverse_range =
+            polynomial(tangent_squared, cosine_of_arctangent) * inverse_depth;
+        const Wide x = along * of_beam(&Beam::inverse_major);
+        const Wide y = across * of_beam(&Beam::inverse_minor);
+        const Bearing bearing{sqrt(fma(x, x, y * y)) * degrees_per_km, aside_squared,
+                              degrees_per_km};
+        const Wide spreading =
+            select(dot(ray, of_points(&Block::up)) <= 0, inverse_range * inverse_range, 0);
+
+        Gains found = gains(bearing, bearing.r, dish_angle_deg(ray, inverse_range));
+        if (scene_.has_tolerances) apply_tolerances(bearing, found);
+        store(same_hand, found[same_hand] * spreading);
+        store(opposite_hands, found[opposite_hands] * spreading);
+        if (request_.with_satellite_alone) {
+            store(satellite_alone, found[satellite_alone] * spreading);
+        }
+    }
+
+    KUSHARE_INLINE void store(Row row, const Wide& values) const {
+        for (std::size_t k = 0; k < simd::registers; ++k) {
+            double* const out = slots_[k].out + row * request_.width;
+            Doubles value = values.part[k];
+            if (request_.most_harmful) value = xsimd::max(value, Doubles::load_unaligned(out));
+            value.store_unaligned(out);
+        }
+    }
+
+    const Scene& scene_;
+    Request request_;
+    Slot slots_[simd::registers]{};
+    std::size_t waiting_ = 0, dish_ = 0, shape_ = 0;
+};
+
+void couple(const Scene& scene, const Pair* pairs, std::size_t count, const Request& request) {
+    const auto each_row = [&](const auto& replace) {
+        const std::size_t rows = request.with_satellite_alone ? 3 : 2;
+        for (std::size_t k = 0; k < count; ++k) {
+            for (std::size_t row = 0; row < rows; ++row) {
+                double* const values = pairs[k].rows + row * request.width;
+                Doubles(replace(values)).store_unaligned(values);
+            }
+        }
+    };
+    if (request.most_harmful) each_row([](const double*) { return 0.0; });
+    Coupler coupler(scene, request);
+    for (std::size_t k = 0; k < count; ++k) coupler.add(pairs[k]);
+    coupler.finish();
+    if (request.most_harmful) {
+        each_row([](const double* row) { return xsimd::reduce_max(Doubles::load_unaligned(row)); });
+    }
+}
+
+void add_up(const Term* terms, std::size_t single, std::size_t count, std::size_t points,
+            const Totals& totals) {
+    for (std::size_t point = 0; point < points; point += lanes) {
+        Doubles sum(0.0), strongest(0.0), source(-1.0), group_highest(0.0);
+        const auto power_of = [&](const Term& term) {
+            const Doubles power = Doubles::load_unaligned(term.row + point) * term.weight;
+            source = xsimd::select(power > strongest, Doubles(term.source), source);
+            strongest = xsimd::max(strongest, power);
+            return power;
+        };
+        for (std::size_t k = 0; k < single; ++k) sum += power_of(terms[k]);
+        for (std::size_t k = single; k < count; ++k) {
+            group_highest = xsimd::max(group_highest, power_of(terms[k]));
+            if (k + 1 < count && terms[k + 1].group == terms[k].group) continue;
+            sum += group_highest;
+            group_highest = Doubles(0.0);
+        }
+        sum.store_unaligned(totals.sum + point);
+        strongest.store_unaligned(totals.strongest + point);
+        source.store_unaligned(totals.source + point);
+    }
+}
+
+}  // namespace
+}  // namespace kushare::beam
+
+template <>
+kushare::beam::Kernels
+kushare::simd::compiled<kushare::beam::Kernels, kushare::simd::this_target>() {
+    return {beam::couple, beam::add_up};
+}

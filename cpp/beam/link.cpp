@@ -1,0 +1,241 @@
+#include "beam/link.hpp"
+
+#include <algorithm>
+
+#include "aligned.hpp"
+#include "beam/kernels.hpp"
+#include "simd/dispatch.hpp"
+
+namespace kushare::beam {
+namespace {
+
+std::size_t whole_blocks(std::size_t count) {
+    return divide_rounding_up(count, block_size) * block_size;
+}
+
+Request request_for(const Scene& scene, std::size_t victim) {
+    Request request{whole_blocks(value_count(scene, victim))};
+    request.most_harmful = scene.uplink;
+    return request;
+}
+
+Pair pair_of(const Scene& scene, std::size_t victim, std::size_t source, double* rows) {
+    return scene.uplink ? Pair{source, victim, rows} : Pair{victim, source, rows};
+}
+
+// Where each beam's test points start, and each victim's values; and the beams that interfere.
+struct Layout {
+    Layout(const Scene& scene, const Sums& sums) : is_source(scene.beams.size()) {
+        std::size_t points = 0;
+        for (const Beam& beam : scene.beams) {
+            first_point.push_back(points);
+            points += beam.point_count;
+        }
+        std::size_t values = 0;
+        for (std::size_t k = 0; k < sums.victim_count; ++k) {
+            const std::size_t beam = sums.victims[k].beam;
+            if (k == 0 || sums.victims[k - 1].beam != sums.victims[k].beam)
+                task_starts.push_back(k);
+            first_value.push_back(values);
+            values += value_count(scene, beam);
+            widest = std::max(widest, request_for(scene, beam).width);
+        }
+        task_starts.push_back(sums.victim_count);
+        for (std::size_t k = 0; k < sums.source_count; ++k) is_source[sums.sources[k].beam] = true;
+        for (std::size_t beam = 0; beam < scene.beams.size(); ++beam) {
+            if (is_source[beam]) source_beams.push_back(beam);
+        }
+    }
+
+    std::vector<std::size_t> first_point, first_value, task_starts, source_beams;
+    std::vector<bool> is_source;
+    std::size_t widest = 0;
+};
+
+// Sums the interference into the carriers of one beam after another.
+class Adder {
+  public:
+    Adder(const Scene& scene, const double* wanted, const Sums& sums, const Layout& layout)
+        : scene_(scene),
+          wanted_(wanted),
+          sums_(sums),
+          layout_(layout),
+          kernels_(simd::select<Kernels>()),
+          rows_(2 * layout.widest * layout.source_beams.size()),
+          totals_(3 * layout.widest),
+          rows_of_(scene.beams.size()),
+          terms_(sums.source_count) {}
+
+    void run(std::size_t task) {
+        const std::size_t first = layout_.task_starts[task];
+        const std::size_t beam = sums_.victims[first].beam;
+        const Request request = request_for(scene_, beam);
+        pairs_.clear();
+        for (const std::size_t source : layout_.source_beams) {
+            double* const rows = rows_.data() + 2 * request.width * pairs_.size();
+            const Pair pair = pair_of(scene_, beam, source, rows);
+            const bool in_sight = scene_.sees(pair.stations, pair.satellite);
+            rows_of_[source] = in_sight ? rows : nullptr;
+            if (in_sight) pairs_.push_back(pair);
+        }
+        kernels_.couple(scene_, pairs_.data(), pairs_.size(), request);
+        for (std::size_t victim = first; victim < layout_.task_starts[task + 1]; ++victim) {
+            list_terms(victim, request.width);
+            rank(victim, total(victim, request.width));
+        }
+    }
+
+  private:
+    void list_terms(std::size_t victim, std::size_t width) {
+        const Carrier own = sums_.victims[victim];
+        const std::int32_t* const range = sums_.neighbour_ranges + 2 * victim;
+        Term* next = terms_.data();
+        grouped_.clear();
+        for (std::int32_t n = range[0]; n < range[1]; ++n) {
+            const Neighbours band = sums_.neighbours[n];
+            const double weight = sums_.weights[n];
+            for (std::int32_t k = band.first; k < band.last; ++k) {
+                const Carrier& other = sums_.sources[k];
+                const double* const rows = rows_of_[other.beam];
+                if (rows == nullptr || other.id == own.id) continue;
+                const auto is_opposite = static_cast<std::size_t>(other.hand * own.hand < 0);
+                const Term term{rows + is_opposite * width, weight * sums_.source_powers[k], k,
+                                other.group, band.kind};
+                if (other.group < 0) {
+                    *next++ = term;
+                } else if (other.group != own.group) {
+                    grouped_.push_back(term);
+                }
+            }
+        }
+        std::stable_sort(grouped_.begin(), grouped_.end(),
+                         [](const Term& a, const Term& b) { return a.group < b.group; });
+        single_ = static_cast<std::size_t>(next - terms_.data());
+        count_ = single_ + grouped_.size();
+        std::copy(grouped_.begin(), grouped_.end(), next);
+    }
+
+    // Returns the place in a row of the test point with the lowest C/I.
+    std::size_t total(std::size_t victim, std::size_t width) {
+        const std::size_t beam = sums_.victims[victim].beam;
+        const std::size_t values = value_count(scene_, beam);
+        const Totals totals{totals_.data(), totals_.data() + width, totals_.data() + 2 * width};
+        kernels_.add_up(terms_.data(), single_, count_, values, totals);
+        for (std::size_t k = 0, out = layout_.first_value[victim]; k < values; ++k, ++out) {
+            sums_.total[out] = totals.sum[k];
+            sums_.strongest[out] = totals.strongest[k];
+            const auto source = static_cast<std::ptrdiff_t>(totals.source[k]);
+            sums_.strongest_id[out] = source < 0 ? -1 : sums_.sources[source].id;
+        }
+        const double* const wanted = wanted_ + layout_.first_point[beam];
+        const auto place = [this](std::size_t point) { return scene_.uplink ? 0 : point; };
+        std::size_t worst = 0;
+        for (std::size_t k = 1; k < scene_.beams[beam].point_count; ++k) {
+            if (totals.sum[place(k)] * wanted[worst] > totals.sum[place(worst)] * wanted[k]) {
+                worst = k;
+            }
+        }
+        sums_.worst_point[victim] = static_cast<std::int32_t>(worst);
+        return place(worst);
+    }
+
+    struct Ranked {
+        double power = 0;
+        const Term* term = nullptr;
+    };
+
+    void rank(std::size_t victim, std::size_t place) {
+        if (sums_.rank_count == 0) return;
+        ranked_.assign(sums_.rank_count, {});
+        std::int32_t* const counts = sums_.kind_counts + victim * sums_.kind_count;
+        std::fill_n(counts, sums_.kind_count, 0);
+        Ranked highest;
+        for (std::size_t k = 0; k < count_; ++k) {
+            const Term& term = terms_[k];
+            const Ranked found{term.row[place] * term.weight, &term};
+            counts[term.kind] += static_cast<std::int32_t>(found.power > 0);
+            if (k < single_) {
+                enter(found);
+                continue;
+            }
+            if (found.power > highest.power) highest = found;
+            if (k + 1 < count_ && terms_[k + 1].group == term.group) continue;
+            enter(highest);
+            highest = {};
+        }
+        std::size_t out = victim * sums_.rank_count;
+        for (const auto& [power, term] : ranked_) {
+            const bool exists = term != nullptr;
+            sums_.ranked_ids[out] = exists ? sums_.sources[term->source].id : -1;
+            sums_.ranked_powers[out++] =
+                exists ? term->row[place] * sums_.source_powers[term->source] : 0;
+        }
+    }
+
+    void enter(const Ranked& found) {
+        if (found.power <= ranked_.back().power) return;
+        std::size_t k = ranked_.size() - 1;
+        for (; k > 0 && found.power > ranked_[k - 1].power; --k) ranked_[k] = ranked_[k - 1];
+        ranked_[k] = found;
+    }
+
+    const Scene& scene_;
+    const double* wanted_;
+    const Sums& sums_;
+    const Layout& layout_;
+    Kernels kernels_;
+    AlignedDoubles rows_, totals_;
+    std::vector<const double*> rows_of_;  // by beam; null for one out of sight
+    std::vector<Pair> pairs_;
+    std::vector<Term> terms_, grouped_;
+    std::vector<Ranked> ranked_;
+    std::size_t single_ = 0, count_ = 0;
+};
+
+}  // namespace
+
+std::size_t value_count(const Scene& scene, std::size_t victim) {
+    return scene.uplink ? 1 : scene.beams[victim].point_count;
+}
+
+void wanted_gains(const Scene& scene, double* out) {
+    const auto kernels = simd::select<Kernels>();
+    std::vector<double> rows;
+    for (std::size_t beam = 0; beam < scene.beams.size(); ++beam) {
+        const std::size_t count = scene.beams[beam].point_count;
+        Request request{whole_blocks(count)};
+        request.wanted = true;
+        rows.resize(2 * request.width);
+        const Pair pair{beam, beam, rows.data()};
+        kernels.couple(scene, &pair, 1, request);
+        out = std::copy_n(rows.data(), count, out);
+    }
+}
+
+void couplings(const Scene& scene, std::size_t victim, const std::vector<std::size_t>& sources,
+               double* out) {
+    Request request = request_for(scene, victim);
+    request.with_satellite_alone = true;
+    std::vector<double> rows(3 * request.width * sources.size());
+    std::vector<Pair> pairs;
+    for (std::size_t k = 0; k < sources.size(); ++k) {
+        const Pair pair = pair_of(scene, victim, sources[k], &rows[3 * request.width * k]);
+        if (scene.sees(pair.stations, pair.satellite)) pairs.push_back(pair);
+    }
+    simd::select<Kernels>().couple(scene, pairs.data(), pairs.size(), request);
+    for (std::size_t row = 0; row < 3 * sources.size(); ++row) {
+        out = std::copy_n(&rows[row * request.width], value_count(scene, victim), out);
+    }
+}
+
+void add_up(const Scene& scene, const double* wanted, const Sums& sums,
+            const Execution& execution) {
+    const Layout layout(scene, sums);
+    const std::size_t tasks = layout.task_starts.size() - 1;
+    PerWorker<Adder> adders(execution.workers_for(tasks));
+    for_each_task(tasks, execution, [&](std::size_t task, std::size_t worker) {
+        adders.get(worker, scene, wanted, sums, layout).run(task);
+    });
+}
+
+}  // namespace kushare::beam
