@@ -13,7 +13,6 @@ TARGETS = {
     ("I/N assessment", "reading the array"): (None, 1 / 2),
     ("Walker shells", "sgp4 and NumPy"): (300, 1000),
     ("element sets", "sgp4 and NumPy"): (40, 100),
-    ("two threads, mixed carriers", "one thread"): (1.7, 1.9),
     ("two threads, Walker shells", "one thread"): (1.7, 1.9),
     ("one scalar call", "np.add"): (1 / 25, 1 / 5),
     **{

@@ -95,19 +95,32 @@ def test_mixed(measure, size, contender_on_each_target):
     assert agree(got, calls[1]())
 
 
-def test_mixed_with_the_carriers_built_in_the_call(measure, size):
+def test_mixed_with_the_carriers_built_in_the_call(compare, size):
     pairs, offsets = mixed_input(size(1_000_000, 100_000))
-    work, contender = "mask, mixed carriers", "kushare, building the carriers"
-    got = measure(work, contender, lambda: ours(pairs, offsets)(), items=len(offsets), rounds=15)
-    assert agree(got, numba_mask_mixed(*pairs, *GAINS, offsets))
+    got, expected = compare(
+        "mixed carriers, built in the call",
+        "Numba",
+        lambda: ours(pairs, offsets)(),
+        lambda: numba_mask_mixed(*pairs, *GAINS, offsets),
+        items=len(offsets),
+        must=12,
+        aim=20,
+    )
+    assert agree(got, expected)
 
 
-@pytest.mark.parametrize(("contender", "threads"), [("kushare", 2), ("one thread", 1)])
-def test_two_threads(measure, size, contender, threads):
-    pairs, offsets = mixed_input(size(4_000_000, 1_000_000))
-    call = ours(pairs, offsets, threads)
-    got = measure("two threads, mixed carriers", contender, call, items=len(offsets), rounds=15)
-    assert np.array_equal(got, ours(pairs, offsets)())
+def test_two_threads(compare, size, monkeypatch):
+    pairs, offsets = mixed_input(size(1_000_000, 500_000))
+
+    def on(threads):
+        monkeypatch.setenv("KUSHARE_NUM_THREADS", threads)
+        return ours(pairs, offsets)()
+
+    work = "two threads, mixed carriers built in the call"
+    calls = (lambda: on("2")), (lambda: on("1"))
+    assert np.array_equal(
+        *compare(work, "one thread", *calls, items=len(offsets), rounds=21, must=1.7, aim=1.9)
+    )
 
 
 @pytest.mark.parametrize("work", ["mask sweep", "mask grid", "mask, mixed carriers"])

@@ -26,7 +26,7 @@ else()
 endif()
 
 if(MSVC)
-  target_compile_options(kushare_settings INTERFACE /W3 /utf-8 /fp:precise /bigobj)
+  target_compile_options(kushare_settings INTERFACE /W3 /permissive- /utf-8 /fp:precise /bigobj)
   target_compile_definitions(kushare_settings INTERFACE NOMINMAX)
   set(flags_avx2 /arch:AVX2)
   set(flags_avx512 /arch:AVX512)

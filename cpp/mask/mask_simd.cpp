@@ -8,13 +8,15 @@ namespace {
 
 bool mixed_pairs(const Fields<const double*>& fields, Quantity quantity, const double* offsets,
                  std::size_t count, double* out) {
+    SideLobes side_lobes;
     for (std::size_t i = 0; i < count; i += Wide::size) {
         Fields<Wide> loaded;
         for (std::size_t k = 0; k < field_count; ++k)
             loaded[k] = Wide::load(fields[k] + i, count - i);
         const Wide distance = abs(Wide::load(offsets + i, count - i));
         if (!all(distance < HUGE_VAL)) return false;
-        expressed(Pair(loaded, quantity).power(distance), quantity).store(out + i, count - i);
+        const Pair pair(loaded, quantity, side_lobes);
+        expressed(pair.power(distance), quantity).store(out + i, count - i);
     }
     return true;
 }

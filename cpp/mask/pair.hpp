@@ -36,9 +36,28 @@ constexpr auto kappa_deficit_series = simd::series_of<10>([](std::size_t n) {
     return sum;
 });
 
+// The powers of the side lobes over the main one's. Carriers of every rate mostly share them.
+class SideLobes {
+  public:
+    KUSHARE_INLINE void follow(const Fields<Wide>& f) {
+        for (std::size_t k = 0; k < powers_.size(); ++k) {
+            const Wide level = f[sidelobe1_db + k] - f[filter_db];
+            if (all((level <= levels_db_[k]) & (level >= levels_db_[k]))) continue;
+            levels_db_[k] = level;
+            powers_[k] = simd::from_decibels(level);
+        }
+    }
+
+    [[nodiscard]] KUSHARE_INLINE const Wide& power(std::size_t k) const { return powers_[k]; }
+
+  private:
+    std::array<Wide, lobe_count - 1> levels_db_{0.0, 0.0};
+    std::array<Wide, lobe_count - 1> powers_{1.0, 1.0};
+};
+
 class Pair {
   public:
-    KUSHARE_INLINE Pair(const Fields<Wide>& f, Quantity quantity)
+    KUSHARE_INLINE Pair(const Fields<Wide>& f, Quantity quantity, SideLobes& side_lobes)
         : interferer_rate_(f[interferer_rate]),
           low_rate_(min(f[wanted_rate], f[interferer_rate])),
           high_rate_(max(f[wanted_rate], f[interferer_rate])),
@@ -57,8 +76,9 @@ class Pair {
         }
         const Wide wanted_power = fma(f[wanted_roll_off], -0.25, 1);
         gains_[0] = 1 / (interferer_rate_ * wanted_power);
-        gains_[1] = gains_[0] * simd::from_decibels(f[sidelobe1_db] - f[filter_db]);
-        gains_[2] = gains_[0] * simd::from_decibels(f[sidelobe2_db] - f[filter_db]);
+        side_lobes.follow(f);
+        gains_[1] = gains_[0] * side_lobes.power(0);
+        gains_[2] = gains_[0] * side_lobes.power(1);
     }
 
     // The linear power at a distance |Δf| (steps 2 to 5).
@@ -101,14 +121,19 @@ class Pair {
         const Wide skirts = half_skirts_ + half_skirts_;
         const Wide past_low = overlap - low_rate_;
         Wide sum = min(max(overlap - half_skirts_, 0), low_rate_);
-        add_rounding(sum, min(overlap, skirts - overlap), 1);
+        // Only wide skirts put a point near both the first corner and the last, so those share a
+        // pass.
+        const Wide first = min(overlap, skirts - overlap);
+        const Wide last = overlap - high_rate_;
+        const auto near_first = first > 0;
+        add_rounding(sum, select(near_first, first, last), select(near_first, 1, -1));
         add_rounding(sum, min(past_low, skirts - past_low), -1);
-        add_rounding(sum, overlap - high_rate_, -1);
+        add_rounding(sum, select(near_first, last, 0), -1);
         return sum;
     }
 
     // The rounding of one corner, `depth` MHz inside the nearer end of the stretch that it affects.
-    KUSHARE_INLINE void add_rounding(Wide& sum, const Wide& depth, double sign) const {
+    KUSHARE_INLINE void add_rounding(Wide& sum, const Wide& depth, const Wide& sign) const {
         if (!any(depth > 0)) return;
         const auto past_tip = depth > narrow_;
         const Wide tip_depth = select(past_tip, 0, max(depth, 0));
@@ -145,7 +170,8 @@ KUSHARE_INLINE Wide expressed(const Wide& power, Quantity quantity) {
 inline Pair uniform_pair(const Fields<double>& fields, Quantity quantity) {
     Fields<Wide> spread;
     for (std::size_t k = 0; k < field_count; ++k) spread[k] = fields[k];
-    return {spread, quantity};
+    SideLobes side_lobes;
+    return {spread, quantity, side_lobes};
 }
 
 }  // namespace

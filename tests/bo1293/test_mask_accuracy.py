@@ -137,6 +137,7 @@ def test_random_carriers_match_quadrature(rw, aw, ri, ai, reach):
     assert got == pytest.approx(expected, abs=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*(is it in kbaud|wider than the whole band)")
 @given(rates, roll_offs, rates, roll_offs, reaches, st.integers(-6, 6))
 def test_symmetry_scaling_and_reciprocity(rw, aw, ri, ai, reach, octaves):
     first, second, offset, k = Carrier(rw, aw), Carrier(ri, ai), reach * (rw + ri), 2.0**octaves

@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,6 +28,7 @@ else:  # A default needs Python 3.13.
 
 _T = TypeVar("_T")
 _SCAN_BLOCK = 1 << 20
+_LARGE_COPY = 1 << 16
 _PLAIN_TYPES = {float, int, np.float64, np.float32, np.int64}
 
 
@@ -37,6 +38,7 @@ class Spec:
 
     The range is closed, unless ``above`` excludes its low end or ``below`` its high end.
     Infinities are refused unless ``minus_inf`` or ``plus_inf`` admits them, and NaN always is.
+    ``frozen`` warns of a value above ``usually_under``, and names the likely ``slip``.
     """
 
     unit: str = ""
@@ -47,6 +49,8 @@ class Spec:
     minus_inf: bool = False
     plus_inf: bool = False
     hint: str = ""
+    usually_under: float = math.inf
+    slip: str = ""
 
     def array(self, name: str, value: Numbers) -> FloatArray:
         """Return checked float64 values. They may share memory with ``value``."""
@@ -55,11 +59,26 @@ class Spec:
         self.check(name, values)
         return converted(values, np.float64)
 
+    @overload
+    def frozen(self, name: str, value: float) -> float: ...
+    @overload
+    def frozen(self, name: str, value: Numbers) -> Floats: ...
     def frozen(self, name: str, value: Numbers) -> Floats:
         """Return a checked float, or a read-only copy that later edits of ``value`` leave alone."""
-        values = converted(as_floats(name, value, self.unit), np.float64, copy=True)
+        values = as_floats(name, value, self.unit)
         require_memory(f"{name}, of shape {values.shape},", 8 * values.size)
-        self.check(name, values)
+        if values.size >= _LARGE_COPY and 0 not in values.strides:
+            from kushare._base._copies import copy_with_range
+
+            values, lowest, highest = copy_with_range(values)
+            if not self._admits_range(lowest, highest):
+                self.check(name, values)
+        else:
+            values = converted(values, np.float64, copy=True)
+            self.check(name, values)
+            highest = float(compact(values).max(initial=-math.inf)) if self.slip else -math.inf
+        if highest > self.usually_under:
+            warn(f"{name} reaches {highest:g} {self.unit}, which is unlikely: {self.slip}")
         values.flags.writeable = False
         return values if values.ndim else float(values)
 
@@ -87,12 +106,7 @@ class Spec:
     ) -> None:
         """Refuse the first value that is not allowed; ``where`` names a flat position."""
         values = compact(values)
-        if values.size == 0:
-            return
-        ends = np.array([values.min(), values.max()], dtype=np.float64)
-        # An admitted infinity at one end could hide a finite value out of range.
-        hidden = np.isinf(ends) & np.isfinite([self.low, self.high])
-        if self.admits(ends).all() and not hidden.any():
+        if values.size == 0 or self._admits_range(float(values.min()), float(values.max())):
             return
         for start in range(0, values.size, _SCAN_BLOCK):
             block = values.flat[start : start + _SCAN_BLOCK]
@@ -101,6 +115,17 @@ class Spec:
                 at = int(allowed.argmin())
                 label = where(start + at) if where else element(name, values.shape, start + at)
                 raise InputError(self.refusal(label, float(block[at])))
+
+    def _admits_range(self, lowest: float, highest: float) -> bool:
+        """Tell whether the two ends prove that every value is allowed."""
+        low_holds = lowest > self.low if self.above else lowest >= self.low
+        high_holds = highest < self.high if self.below else highest <= self.high
+        return (
+            low_holds
+            and high_holds
+            and (lowest > -math.inf or self.minus_inf)
+            and (highest < math.inf or self.plus_inf)
+        )
 
     def refusal(self, label: str, value: float) -> str:
         """Word the error for one value."""

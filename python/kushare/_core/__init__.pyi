@@ -1,4 +1,9 @@
 # The types of the compiled module, one file a topic as in cpp/bindings.
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
 from kushare._core._mask import *
 from kushare._core._orbit import *
 from kushare._core._series import *
@@ -10,3 +15,6 @@ xsimd_version: str
 def simd_targets() -> list[str]: ...
 def simd_target() -> str: ...
 def use_simd_target(name: str) -> None: ...
+def copy_with_range(
+    values: NDArray[Any], out: NDArray[np.float64], threads: int
+) -> tuple[float, float]: ...

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import ClassVar, Generic, Literal, TypeAlias, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kushare._base.checks import (
     FloatArray,
     Floats,
+    FloatsT,
     Numbers,
     Spec,
     broadcast_shape,
@@ -22,11 +24,12 @@ from kushare._base.results import Result, fields_of
 from kushare._base.runtime import thread_count
 from kushare.bo1293._carrier import OFFSET, AnalogCarrier, Carrier
 from kushare.bo1293._margins import PROTECTION_RATIO
-from kushare.bo1293._mask import interference_db
-from kushare.bo1293._tabulated import TabulatedMask
+from kushare.bo1293._mask import interference_db, warn_of_distant_offsets
+from kushare.bo1293._tabulated import TabulatedMask, discrimination_at
 from kushare.errors import InputError
 
 AnyCarrier: TypeAlias = Carrier | AnalogCarrier
+OneCarrier: TypeAlias = Carrier[float] | AnalogCarrier[float]
 DigitalMethod: TypeAlias = Literal["mask", "overlap"]
 
 DIGITAL_METHODS = ("mask", "overlap")
@@ -35,29 +38,37 @@ NO_ANALOG_METHOD = "Rec. ITU-R BO.1293-1 has no method for an analogue interfere
 
 
 @dataclass(frozen=True, eq=False)
-class Discrimination(Result):
+class Discrimination(Result, Generic[FloatsT]):
     """D(fo) at each offset, and the ``method`` that gave it: mask, overlap or table."""
 
     method: str
-    offset_mhz: Floats
-    discrimination_db: Floats
+    offset_mhz: FloatsT
+    discrimination_db: FloatsT
 
     _title: ClassVar[str] = "Offset discrimination (Rec. ITU-R BO.1293-1, Annex 2)"
 
 
 @dataclass(frozen=True, eq=False)
-class ProtectionMask(Discrimination):
+class ProtectionMask(Discrimination[FloatsT]):
     """The protection ratio ``pr_db`` at each offset, beside the D(fo) that it comes from.
 
     ``outside_range`` marks where the Annex 1 mask is used beyond the range that NOTE 2 gives it.
     """
 
-    pr_db: Floats
-    outside_range: Any
+    pr_db: FloatsT
+    outside_range: bool | NDArray[np.bool_]
 
     _title: ClassVar[str] = "Protection mask (Rec. ITU-R BO.1293-1)"
 
 
+@overload
+def overlap_discrimination_db(
+    wanted: OneCarrier, interferer: Carrier[float], offset_mhz: float, *, k_db: float = ...
+) -> float: ...
+@overload
+def overlap_discrimination_db(
+    wanted: AnyCarrier, interferer: Carrier, offset_mhz: Numbers, *, k_db: Numbers = ...
+) -> Floats: ...
 def overlap_discrimination_db(
     wanted: AnyCarrier, interferer: Carrier, offset_mhz: Numbers, *, k_db: Numbers = 0.0
 ) -> Floats:
@@ -82,12 +93,35 @@ def overlap_discrimination_db(
     """
     _require_method(wanted, interferer)
     offsets, k = OFFSET.array("offset_mhz", offset_mhz), WEIGHTING.array("k_db", k_db)
+    warn_of_distant_offsets(offsets)
     shape = _shape(wanted, interferer, offset_mhz=offsets, k_db=k)
     bands = wanted.necessary_bandwidth_mhz, interferer.necessary_bandwidth_mhz
     result: Floats = scalar_or_array(overlap(*bands, np.broadcast_to(offsets, shape), k))
     return result
 
 
+@overload
+def discrimination(
+    wanted: OneCarrier,
+    interferer: OneCarrier,
+    offset_mhz: float,
+    *,
+    method: DigitalMethod = ...,
+    k_db: float = ...,
+    mask: TabulatedMask | None = ...,
+    threads: int | None = ...,
+) -> Discrimination[float]: ...
+@overload
+def discrimination(
+    wanted: AnyCarrier,
+    interferer: AnyCarrier,
+    offset_mhz: Numbers,
+    *,
+    method: DigitalMethod = ...,
+    k_db: Numbers = ...,
+    mask: TabulatedMask | None = ...,
+    threads: int | None = ...,
+) -> Discrimination: ...
 def discrimination(
     wanted: AnyCarrier,
     interferer: AnyCarrier,
@@ -126,25 +160,51 @@ def discrimination(
     choice("method", method, DIGITAL_METHODS)
     thread_count(threads)
     _require_method(wanted, interferer, has_mask=mask is not None)
-    offsets, k = OFFSET.frozen("offset_mhz", offset_mhz), WEIGHTING.array("k_db", k_db)
-    offsets = np.broadcast_to(offsets, _shape(wanted, interferer, offset_mhz=offsets, k_db=k))
+    given, k = OFFSET.frozen("offset_mhz", offset_mhz), WEIGHTING.array("k_db", k_db)
+    offsets = np.broadcast_to(given, _shape(wanted, interferer, offset_mhz=given, k_db=k))
     values: Floats
     if mask is not None:
         instance("mask", mask, TabulatedMask)
         used, values = (
             "table",
-            mask._at(offsets, lambda at: element("offset_mhz", offsets.shape, at)),
+            discrimination_at(mask, offsets, lambda at: element("offset_mhz", offsets.shape, at)),
         )
     elif method == "mask" and isinstance(wanted, Carrier) and isinstance(interferer, Carrier):
         used, values = "mask", -interference_db(wanted, interferer, offsets, threads=threads)
     else:
         bands = wanted.necessary_bandwidth_mhz, interferer.necessary_bandwidth_mhz
         used, values = "overlap", overlap(*bands, offsets, k)
+    if used != "mask":
+        warn_of_distant_offsets(offsets)
     if used != "overlap" and k.any():
         raise InputError(f"k_db belongs to the overlap method, but this pair takes the {used}")
     return Discrimination(used, scalar_or_array(offsets), scalar_or_array(values))
 
 
+@overload
+def protection_mask(
+    wanted: OneCarrier,
+    interferer: OneCarrier,
+    offset_mhz: float,
+    *,
+    co_channel_pr_db: float,
+    method: DigitalMethod = ...,
+    k_db: float = ...,
+    mask: TabulatedMask | None = ...,
+    threads: int | None = ...,
+) -> ProtectionMask[float]: ...
+@overload
+def protection_mask(
+    wanted: AnyCarrier,
+    interferer: AnyCarrier,
+    offset_mhz: Numbers,
+    *,
+    co_channel_pr_db: Numbers,
+    method: DigitalMethod = ...,
+    k_db: Numbers = ...,
+    mask: TabulatedMask | None = ...,
+    threads: int | None = ...,
+) -> ProtectionMask: ...
 def protection_mask(
     wanted: AnyCarrier,
     interferer: AnyCarrier,
@@ -180,7 +240,9 @@ def protection_mask(
     )
 
 
-def overlap(wanted_mhz: Any, interferer_mhz: Any, offset_mhz: Any, k_db: Any) -> FloatArray:
+def overlap(
+    wanted_mhz: Floats, interferer_mhz: Floats, offset_mhz: Floats, k_db: Floats
+) -> FloatArray:
     """Return D of Annex 3 from the two necessary bandwidths, unchecked."""
     reach = (wanted_mhz + interferer_mhz) / 2
     shared = np.clip(reach - np.abs(offset_mhz), 0.0, np.minimum(wanted_mhz, interferer_mhz))
@@ -188,12 +250,12 @@ def overlap(wanted_mhz: Any, interferer_mhz: Any, offset_mhz: Any, k_db: Any) ->
         return np.asarray(10.0 * np.log10(interferer_mhz / shared) + k_db)
 
 
-def is_outside_range(discrimination_db: Any, co_channel_pr_db: Any) -> Any:
+def is_outside_range(discrimination_db: Floats, co_channel_pr_db: Floats) -> NDArray[np.bool_]:
     """Tell where I(fo) is not above -10 - CCPR, the range of use in NOTE 2."""
-    return discrimination_db >= 10.0 + co_channel_pr_db
+    return np.asarray(discrimination_db >= 10.0 + co_channel_pr_db)
 
 
-def _require_method(wanted: Any, interferer: Any, *, has_mask: bool = False) -> None:
+def _require_method(wanted: object, interferer: object, *, has_mask: bool = False) -> None:
     for name, carrier in (("wanted", wanted), ("interferer", interferer)):
         if not isinstance(carrier, Carrier | AnalogCarrier):
             raise InputError(
@@ -205,7 +267,7 @@ def _require_method(wanted: Any, interferer: Any, *, has_mask: bool = False) -> 
         )
 
 
-def _shape(wanted: AnyCarrier, interferer: AnyCarrier, **arguments: Any) -> tuple[int, ...]:
+def _shape(wanted: AnyCarrier, interferer: AnyCarrier, **arguments: Floats) -> tuple[int, ...]:
     fields = {
         f"{role}.{name}": value
         for role, carrier in (("wanted", wanted), ("interferer", interferer))

@@ -6,22 +6,22 @@ components loses its digits where the skirts barely touch.
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, overload
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Floats, Numbers, scalar_or_array
+from kushare._base.checks import FloatArray, Floats, FloatsT, Numbers, scalar_or_array
 from kushare._base.display import Table, column_table, field_table
 from kushare._base.memory import require_memory
 from kushare._base.results import Result
 from kushare.bo1293._carrier import OFFSET, Carrier
-from kushare.bo1293._mask import common_shape, interference_db, lobe_power, require_digital
+from kushare.bo1293._mask import common_shape, interference_db, main_lobe_power, require_digital
 
 _ARRAYS_HELD = 140
 
 
 @dataclass(frozen=True, eq=False)
-class Step(Result):
+class Step(Result, Generic[FloatsT]):
     """One run of the algorithm of BO.1293-1, Annex 1, §3.
 
     Attributes
@@ -38,16 +38,16 @@ class Step(Result):
         The received power (§3.4), linear.
     """
 
-    offset_mhz: Floats
-    level_db: Floats
-    lower_mhz: tuple[Floats, ...]
-    upper_mhz: tuple[Floats, ...]
-    components: tuple[Floats, ...]
-    power: Floats
+    offset_mhz: FloatsT
+    level_db: FloatsT
+    lower_mhz: tuple[FloatsT, ...]
+    upper_mhz: tuple[FloatsT, ...]
+    components: tuple[FloatsT, ...]
+    power: FloatsT
 
 
 @dataclass(frozen=True, eq=False)
-class Explanation(Result):
+class Explanation(Result, Generic[FloatsT]):
     """Steps 1 to 5 of BO.1293-1, Annex 1, §1.
 
     Attributes
@@ -60,12 +60,12 @@ class Explanation(Result):
         I(Δf), step 5.
     """
 
-    offset_mhz: Floats
-    wanted: Step
-    main_lobe: Step
-    sidelobe1: Step
-    sidelobe2: Step
-    interference_db: Floats
+    offset_mhz: FloatsT
+    wanted: Step[FloatsT]
+    main_lobe: Step[FloatsT]
+    sidelobe1: Step[FloatsT]
+    sidelobe2: Step[FloatsT]
+    interference_db: FloatsT
 
     def _tables(self, limit: int | None) -> list[Table]:
         steps = {
@@ -92,6 +92,12 @@ class Explanation(Result):
         return [column_table("Steps 1 to 4", working, None), field_table("Step 5", result)]
 
 
+@overload
+def explain(
+    wanted: Carrier[float], interferer: Carrier[float], offset_mhz: float
+) -> Explanation[float]: ...
+@overload
+def explain(wanted: Carrier, interferer: Carrier, offset_mhz: Numbers) -> Explanation: ...
 def explain(wanted: Carrier, interferer: Carrier, offset_mhz: Numbers) -> Explanation:
     """Show the limits, components and powers behind `interference_db`.
 
@@ -128,11 +134,13 @@ def _step(wanted: Carrier, interferer: Carrier, shift: FloatArray, level_db: Flo
         tuple(map(scalar_or_array, lower)),
         tuple(map(scalar_or_array, upper)),
         tuple(map(scalar_or_array, _components(wanted, interferer, shift, lower, upper))),
-        10.0 ** (level_db / 10.0) * lobe_power(wanted, interferer, shift),
+        10.0 ** (level_db / 10.0) * main_lobe_power(wanted, interferer, shift),
     )
 
 
-def _limits(wanted: Carrier, interferer: Carrier, shift: FloatArray) -> tuple[list[Any], list[Any]]:
+def _limits(
+    wanted: Carrier, interferer: Carrier, shift: FloatArray
+) -> tuple[list[FloatArray], list[FloatArray]]:
     """Return L1 to L9 and U1 to U9 of §3.1."""
     a, b = (wanted.symbol_rate_mbaud * (1 + sign * wanted.roll_off) / 2 for sign in (-1, 1))
     c, d = (interferer.symbol_rate_mbaud * (1 + sign * interferer.roll_off) / 2 for sign in (-1, 1))
@@ -155,12 +163,16 @@ def _limits(wanted: Carrier, interferer: Carrier, shift: FloatArray) -> tuple[li
 
 
 def _components(
-    wanted: Carrier, interferer: Carrier, shift: FloatArray, lower: list[Any], upper: list[Any]
-) -> list[Any]:
+    wanted: Carrier,
+    interferer: Carrier,
+    shift: FloatArray,
+    lower: list[FloatArray],
+    upper: list[FloatArray],
+) -> list[FloatArray]:
     """Return C1 to C5 of §3.3, as means of sinusoids, which hold as αwRw nears αiRi."""
     # For each interval: the sign of the frequency in the wanted carrier's skirt and the centre of
     # the interferer, or None where that carrier is flat.
-    skirts: list[tuple[int | None, Any]] = [(None, None), (None, 0.0), (None, 0.0)]
+    skirts: list[tuple[int | None, Floats | None]] = [(None, None), (None, 0.0), (None, 0.0)]
     skirts += [(1, None), (1, None), (1, shift), (1, -shift), (-1, -shift), (-1, shift)]
     sums = [np.zeros(np.shape(shift)) for _ in range(5)]
     for low, high, (sign, centre) in zip(lower, upper, skirts, strict=True):
@@ -180,12 +192,14 @@ def _components(
     return sums
 
 
-def _skirt_phase(carrier: Carrier, frequency: FloatArray) -> Any:
+def _skirt_phase(carrier: Carrier, frequency: FloatArray) -> FloatArray:
     """Return θ, where the power response in the skirt is (1 - sin θ)/2."""
     skirt = np.maximum(carrier.roll_off * carrier.symbol_rate_mbaud, 1e-100)
-    return np.pi * np.clip(frequency - carrier.symbol_rate_mbaud / 2, -skirt / 2, skirt / 2) / skirt
+    from_middle = np.clip(frequency - carrier.symbol_rate_mbaud / 2, -skirt / 2, skirt / 2)
+    return np.asarray(np.pi * from_middle / skirt)
 
 
-def _mean_cosine(phases: FloatArray) -> Any:
+def _mean_cosine(phases: FloatArray) -> FloatArray:
     """Return the mean of cos θ as θ runs evenly between two phases."""
-    return np.cos((phases[0] + phases[1]) / 2) * np.sinc((phases[1] - phases[0]) / (2 * np.pi))
+    middle, span = (phases[0] + phases[1]) / 2, phases[1] - phases[0]
+    return np.asarray(np.cos(middle) * np.sinc(span / (2 * np.pi)))

@@ -1,9 +1,9 @@
 """Protection ratios and margins (Rec. ITU-R BO.1293-1, Annex 2, §3.2 and §3.3)."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Generic, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from kushare._base.checks import (
     FloatArray,
     Floats,
+    FloatsT,
     Numbers,
     Spec,
     broadcast_shape,
@@ -34,10 +35,11 @@ ROUNDING_DB = 1e-9
 """What a verdict forgives, so that a margin of exactly 0 on paper passes."""
 
 _PRINTED_PRECISION_DB = 0.1
+_UNLIKELY_CI_DB = 80.0
 
 
 @dataclass(frozen=True, eq=False)
-class Margins(Result):
+class Margins(Result, Generic[FloatsT]):
     """The margins of Rec. ITU-R BO.1293-1, Annex 2, §3.3, and the figures behind them.
 
     What does not apply, such as an EPM in Region 2, is None, or NaN in an array.
@@ -54,16 +56,16 @@ class Margins(Result):
         The protection ratios.
     """
 
-    protected: Any
-    oepm_db: Floats
-    epm_up_db: Any
-    epm_down_db: Any
-    ci_overall_db: Floats
-    ci_up_db: Floats
-    ci_down_db: Floats
-    pr_overall_db: Floats
-    pr_up_db: Any
-    pr_down_db: Any
+    protected: bool | NDArray[np.bool_]
+    oepm_db: FloatsT
+    epm_up_db: FloatsT | None
+    epm_down_db: FloatsT | None
+    ci_overall_db: FloatsT
+    ci_up_db: FloatsT
+    ci_down_db: FloatsT
+    pr_overall_db: FloatsT
+    pr_up_db: FloatsT | None
+    pr_down_db: FloatsT | None
     notes: tuple[str, ...]
 
     _title: ClassVar[str] = "Protection margins (Rec. ITU-R BO.1293-1, Annex 2)"
@@ -79,6 +81,28 @@ class Ratios(NamedTuple):
     notes: tuple[str, ...]
 
 
+@overload
+def margins(
+    *,
+    ci_up_db: float,
+    ci_down_db: float,
+    pr_overall_db: float | None = ...,
+    x_db: float | None = ...,
+    pr_up_db: float | None = ...,
+    pr_down_db: float | None = ...,
+    region: int = ...,
+) -> Margins[float]: ...
+@overload
+def margins(
+    *,
+    ci_up_db: Numbers,
+    ci_down_db: Numbers,
+    pr_overall_db: Numbers | None = ...,
+    x_db: Numbers | None = ...,
+    pr_up_db: Numbers | None = ...,
+    pr_down_db: Numbers | None = ...,
+    region: Numbers = ...,
+) -> Margins: ...
 def margins(
     *,
     ci_up_db: Numbers,
@@ -125,10 +149,19 @@ def margins(
     for name, array in margin_columns(up, down, ratios).items():
         value = scalar_or_array(np.broadcast_to(array, shape))
         found[name] = None if not shape and math.isnan(value) else value
-    return Margins(**found, notes=ratios.notes)  # type: ignore[arg-type]
+    return Margins(**found, notes=ratios.notes + _slips(up, down))  # type: ignore[arg-type]
 
 
-def resolve_ratios(region: FloatArray, given: Any, where: Callable[[int], str]) -> Ratios:
+def _slips(ci_up_db: Floats, ci_down_db: Floats) -> tuple[str, ...]:
+    overall_db = combine(ci_up_db, ci_down_db)
+    if _UNLIKELY_CI_DB <= overall_db.min(initial=math.inf) < math.inf:
+        return ("No C/I is under 80 dB. If they are power ratios, give 10 log of them.",)
+    return ()
+
+
+def resolve_ratios(
+    region: FloatArray, given: Sequence[FloatArray], where: Callable[[int], str]
+) -> Ratios:
     """Complete the ratios from ``given``, which follows ``RATIO_SPECS`` and has NaN for none."""
     overall, x, up, down = given
     has_overall, has_x, has_up, has_down = (~np.isnan(values) for values in given)
@@ -168,7 +201,7 @@ def resolve_ratios(region: FloatArray, given: Any, where: Callable[[int], str]) 
     return Ratios(overall, up, down, has_epm, tuple(notes))
 
 
-def margin_columns(ci_up_db: Any, ci_down_db: Any, ratios: Ratios) -> dict[str, Any]:
+def margin_columns(ci_up_db: Floats, ci_down_db: Floats, ratios: Ratios) -> dict[str, Any]:
     """Return the fields of ``Margins`` as arrays."""
     ci_overall_db = combine(ci_up_db, ci_down_db)
     oepm = ci_overall_db - ratios.overall_db

@@ -1,15 +1,16 @@
 """The offset beyond which the Annex 1 mask stays under a level (Rec. ITU-R BO.1293-1)."""
 
 import math
-from typing import Any
+from typing import overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray, Floats, Numbers, Spec, broadcast_shape, scalar_or_array
 from kushare._base.memory import require_memory
 from kushare._base.runtime import thread_count
 from kushare._base.units import NEPERS_PER_DB
-from kushare.bo1293._carrier import Carrier
+from kushare.bo1293._carrier import Carrier, shape_of
 from kushare.bo1293._mask import interference_db, lobe_power, require_digital
 
 _LEVEL = Spec("dB", -200.0, 100.0, minus_inf=True)
@@ -22,6 +23,18 @@ _ROUNDING = 1e-12
 _BOUND_SLACK = 1e-7
 
 
+@overload
+def required_offset_mhz(
+    wanted: Carrier[float],
+    interferer: Carrier[float],
+    *,
+    level_db: float,
+    threads: int | None = ...,
+) -> float: ...
+@overload
+def required_offset_mhz(
+    wanted: Carrier, interferer: Carrier, *, level_db: Numbers, threads: int | None = ...
+) -> Floats: ...
 def required_offset_mhz(
     wanted: Carrier, interferer: Carrier, *, level_db: Numbers, threads: int | None = None
 ) -> Floats:
@@ -57,8 +70,8 @@ def required_offset_mhz(
         "level_db": _LEVEL.array("level_db", level_db),
     }
     whole = {
-        "wanted": np.empty(wanted._shape, "V0"),
-        "interferer": np.empty(interferer._shape, "V0"),
+        "wanted": np.empty(shape_of(wanted), "V0"),
+        "interferer": np.empty(shape_of(interferer), "V0"),
     }
     shape = broadcast_shape(named | whole)
     require_memory(f"a result of shape {shape}", 8 * math.prod(shape))
@@ -139,7 +152,7 @@ class _Rise:
         gains = np.exp(NEPERS_PER_DB * (lobes_db - np.maximum(level_db, _LEVEL.low)))
         self._weights = gains / (rate_i * lobe_power(wanted, wanted, 0.0))
 
-    def within(self, rows: Any, near: FloatArray, far: FloatArray) -> Any:
+    def within(self, rows: NDArray[np.intp], near: FloatArray, far: FloatArray) -> FloatArray:
         """Return the bound, as a share of the level's power."""
         width = far - near
         from_centres = np.abs((near + far) / 2 - self._centres[:, None, rows])
@@ -147,4 +160,4 @@ class _Rise:
         concave = from_shoulders < self._shoulder_half_width[rows] + width / 2
         # However sharp the corners, the slope falls by no more than 2 over both of them.
         sag = width * np.minimum(self._bend[rows] * width / 8, 0.5)
-        return sag * (self._weights[:, None, rows] * concave).sum(axis=0)
+        return np.asarray(sag * (self._weights[:, None, rows] * concave).sum(axis=0))

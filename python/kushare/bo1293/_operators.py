@@ -5,7 +5,8 @@ ratio comes back exactly.
 """
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import overload
 
 import numpy as np
 
@@ -26,6 +27,10 @@ from kushare.errors import InputError
 RATIO = Spec("dB", minus_inf=True, plus_inf=True)
 
 
+@overload
+def combine_db(a_db: float, b_db: float) -> float: ...
+@overload
+def combine_db(a_db: Numbers, b_db: Numbers) -> Floats: ...
 def combine_db(a_db: Numbers, b_db: Numbers) -> Floats:
     """Return A ⊕ B, the C/I of two interferences together (Rec. ITU-R BO.1293-1, Annex 2, §2).
 
@@ -41,6 +46,10 @@ def combine_db(a_db: Numbers, b_db: Numbers) -> Floats:
     return result
 
 
+@overload
+def remove_db(a_db: float, b_db: float) -> float: ...
+@overload
+def remove_db(a_db: Numbers, b_db: Numbers) -> Floats: ...
 def remove_db(a_db: Numbers, b_db: Numbers) -> Floats:
     """Return A ⊖ B, the C/I left when B is taken out of A (Rec. ITU-R BO.1293-1, Annex 2, §2).
 
@@ -64,6 +73,12 @@ def remove_db(a_db: Numbers, b_db: Numbers) -> Floats:
     return result
 
 
+@overload
+def aggregate_db(ci_db: float | Sequence[float], *, axis: int | None = ...) -> float: ...
+@overload
+def aggregate_db(ci_db: Numbers, *, axis: None) -> float: ...
+@overload
+def aggregate_db(ci_db: Numbers, *, axis: int | None = ...) -> Floats: ...
 def aggregate_db(ci_db: Numbers, *, axis: int | None = -1) -> Floats:
     """Return Σ⊕, the C/I of many interferences together (Rec. ITU-R BO.1293-1, Annex 2, §2).
 
@@ -96,31 +111,31 @@ def _operands(a_db: Numbers, b_db: Numbers) -> tuple[FloatArray, FloatArray]:
     return a, b
 
 
-def excess(value_db: Any, reference_db: Any) -> FloatArray:
+def excess(value_db: Floats, reference_db: Floats) -> FloatArray:
     """Return a difference in which an infinity less itself is 0."""
     with np.errstate(invalid="ignore", over="ignore"):
         return np.where(value_db == reference_db, 0.0, value_db - reference_db)
 
 
-def power_ratio(ci_db: Any, reference_db: Any) -> FloatArray:
+def power_ratio(ci_db: Floats, reference_db: Floats) -> FloatArray:
     """Return the interfering power behind a C/I, over that behind a reference C/I."""
     with np.errstate(under="ignore"):
         return np.asarray(np.exp(-NEPERS_PER_DB * excess(ci_db, reference_db)))
 
 
-def combine(a_db: Any, b_db: Any) -> FloatArray:
+def combine(a_db: Floats, b_db: Floats) -> FloatArray:
     """Return A ⊕ B, unchecked."""
     lower = np.minimum(a_db, b_db)
     return np.asarray(lower - np.log1p(power_ratio(np.maximum(a_db, b_db), lower)) / NEPERS_PER_DB)
 
 
-def remove(a_db: Any, gap_db: Any) -> FloatArray:
+def remove(a_db: Floats, gap_db: Floats) -> FloatArray:
     """Return A ⊖ (A + gap), unchecked."""
     with np.errstate(divide="ignore"):
         return np.asarray(a_db - 10.0 * np.log10(-np.expm1(-NEPERS_PER_DB * gap_db)))
 
 
-def lowered(lowest_db: FloatArray, total: Any) -> FloatArray:
+def lowered(lowest_db: FloatArray, total: Floats) -> FloatArray:
     """Return Σ⊕ from its lowest ratio and the ``total`` of the powers over that one's."""
     # The total is under 1 only for an empty sum, whose lowest ratio is +inf.
     return np.asarray(lowest_db - 10.0 * np.log10(np.maximum(total, 1.0)))

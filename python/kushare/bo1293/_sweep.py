@@ -10,7 +10,7 @@ from kushare._base.results import Result
 from kushare.bo1293._carrier import Carrier
 
 
-def reach_mhz(wanted: Carrier, interferer: Carrier) -> float:
+def reach_mhz(wanted: Carrier[float], interferer: Carrier[float]) -> float:
     """Return the offset at which the last side lobe stops overlapping the wanted carrier."""
     bands = sum(one.symbol_rate_mbaud * (1 + one.roll_off) for one in (wanted, interferer))
     levels = (0.0, interferer.sidelobe1_db, interferer.sidelobe2_db)
@@ -24,10 +24,11 @@ class MaskSweep(Result):
 
     offset_mhz: Floats
     interference_db: Floats
-    wanted: Carrier
-    interferer: Carrier
+    wanted: Carrier[float]
+    interferer: Carrier[float]
 
-    def _columns(self) -> dict[str, FloatArray]:
+    def to_columns(self) -> dict[str, FloatArray]:
+        """Return the offsets and their levels."""
         return {
             "offset_mhz": np.atleast_1d(self.offset_mhz),
             "interference_db": np.atleast_1d(self.interference_db),
@@ -48,5 +49,5 @@ class MaskSweep(Result):
         }
         return [
             column_table("ITU-R BO.1293-1 protection mask", carriers, None),
-            column_table("", self._columns(), limit),
+            column_table("", self.to_columns(), limit),
         ]

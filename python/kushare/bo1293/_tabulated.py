@@ -22,7 +22,7 @@ _END_SLACK_MHZ = 0.002
 _NARROWEST_MHZ = 0.2
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class TabulatedMask(Result):
     """D(fo) of Rec. ITU-R BO.1293-1, Annex 2, §3.1 as a table, interpolated linearly in dB.
 
@@ -45,20 +45,30 @@ class TabulatedMask(Result):
     'hold'
     """
 
-    offset_mhz: Numbers
-    discrimination_db: Numbers
+    offset_mhz: FloatArray
+    discrimination_db: FloatArray
     _: KW_ONLY
-    symmetric: bool = False
-    outside: Outside = "refuse"
+    symmetric: bool
+    outside: Outside
 
     _title: ClassVar[str] = "Tabulated mask"
 
-    def __post_init__(self) -> None:
-        choice("outside", self.outside, ("refuse", "hold", "ignore"))
+    def __init__(
+        self,
+        offset_mhz: Numbers,
+        discrimination_db: Numbers,
+        *,
+        symmetric: bool = False,
+        outside: Outside = "refuse",
+    ) -> None:
+        vars(self).update(
+            outside=choice("outside", outside, ("refuse", "hold", "ignore")),
+            symmetric=flag("symmetric", symmetric),
+        )
         offsets, values = _ordered(
-            OFFSET.array("offset_mhz", self.offset_mhz),
-            DISCRIMINATION.array("discrimination_db", self.discrimination_db),
-            flag("symmetric", self.symmetric),
+            OFFSET.array("offset_mhz", offset_mhz),
+            DISCRIMINATION.array("discrimination_db", discrimination_db),
+            self.symmetric,
             "the mask",
             lambda row: f"offset_mhz[{row}]",
         )
@@ -103,19 +113,25 @@ class TabulatedMask(Result):
         return cls(offsets, values, symmetric=symmetric, outside=outside)
 
     def _at(self, offset_mhz: FloatArray, where: Callable[[int], str]) -> FloatArray:
-        """Return D at each offset; ``where`` names a flat position."""
-        offsets = np.abs(offset_mhz) if self.symmetric else offset_mhz
-        low, high = self.offset_mhz[[0, -1]]
-        beyond = (offsets < low - _END_SLACK_MHZ) | (offsets > high + _END_SLACK_MHZ)
-        if self.outside == "refuse" and beyond.any():
-            at = int(beyond.argmax())
-            raise InputError(
-                f"{where(at)}: the offset of {offset_mhz.flat[at]:.9g} MHz is outside the mask's "
-                f"table, {-high if self.symmetric else low:g} to {high:g} MHz; extend the table, "
-                "or set the mask's outside to 'hold' or 'ignore'"
-            )
-        values = np.interp(offsets, self.offset_mhz, self.discrimination_db)
-        return np.where(beyond & (self.outside == "ignore"), math.inf, values)
+        return discrimination_at(self, offset_mhz, where)
+
+
+def discrimination_at(
+    mask: TabulatedMask, offset_mhz: FloatArray, where: Callable[[int], str]
+) -> FloatArray:
+    """Return D at each offset; ``where`` names a flat position."""
+    offsets = np.abs(offset_mhz) if mask.symmetric else offset_mhz
+    low, high = mask.offset_mhz[[0, -1]]
+    beyond = (offsets < low - _END_SLACK_MHZ) | (offsets > high + _END_SLACK_MHZ)
+    if mask.outside == "refuse" and beyond.any():
+        at = int(beyond.argmax())
+        raise InputError(
+            f"{where(at)}: the offset of {offset_mhz.flat[at]:.9g} MHz is outside the mask's "
+            f"table, {-high if mask.symmetric else low:g} to {high:g} MHz; extend the table, "
+            "or set the mask's outside to 'hold' or 'ignore'"
+        )
+    values = np.interp(offsets, mask.offset_mhz, mask.discrimination_db)
+    return np.where(beyond & (mask.outside == "ignore"), math.inf, values)
 
 
 def _ordered(

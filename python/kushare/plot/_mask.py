@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kushare._base.checks import Numbers
+from kushare._base.results import fields_of
 from kushare._base.units import to_db
 from kushare.bo1293 import OFFSET, Carrier, MaskSweep, explain, reach_mhz, require_digital
 from kushare.errors import InputError
@@ -20,8 +21,8 @@ _MOST_MARKS = 12
 
 
 def mask(
-    wanted: Carrier,
-    interferer: Carrier,
+    wanted: Carrier[float],
+    interferer: Carrier[float],
     offset_mhz: Numbers | None = None,
     *,
     ax: "Axes | None" = None,
@@ -31,7 +32,7 @@ def mask(
     Up to 12 offsets in ``offset_mhz`` are marked on the whole mask; more set the range to draw.
     """
     require_digital(wanted, interferer)
-    if wanted._shape or interferer._shape:
+    if any(np.ndim(value) for one in (wanted, interferer) for value in fields_of(one).values()):
         raise InputError("a plot shows one pair of carriers; their fields cannot be arrays")
     given = OFFSET.array("offset_mhz", [] if offset_mhz is None else offset_mhz).ravel()
     reach = reach_mhz(wanted, interferer)
@@ -77,7 +78,7 @@ def mask(
     return finish(ax, title, "Frequency offset, MHz", "Relative interference, dB", ncols=4)
 
 
-def _lobe_levels_db(carrier: Carrier) -> tuple[float, ...]:
+def _lobe_levels_db(carrier: Carrier[float]) -> tuple[float, ...]:
     return 0.0, carrier.sidelobe1_db - carrier.filter_db, carrier.sidelobe2_db - carrier.filter_db
 
 

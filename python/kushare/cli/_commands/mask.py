@@ -74,13 +74,13 @@ def mask(
     result = MaskSweep(offsets, levels, wanted, interferer)
     with files.written(result):
         if as_csv:
-            write_csv(sys.stdout, result._columns())
+            write_csv(sys.stdout, result.to_columns())
         else:
             shown = bo1293.explain(wanted, interferer, offsets) if explain else result
             show(shown, as_json=as_json)
 
 
-def _interferer(channel: str, wanted: "Carrier", **fields: float | None) -> "Carrier":
+def _interferer(channel: str, wanted: "Carrier[float]", **fields: float | None) -> "Carrier[float]":
     from dataclasses import replace
 
     from kushare._base.checks import choice
@@ -91,7 +91,7 @@ def _interferer(channel: str, wanted: "Carrier", **fields: float | None) -> "Car
         "feeder-link": Carrier.feeder_link,
         "linear": Carrier.linear,
     }
-    usual: Carrier = forms[choice("--channel", channel.lower(), forms)](
+    usual: Carrier[float] = forms[choice("--channel", channel.lower(), forms)](
         wanted.symbol_rate_mbaud, wanted.roll_off
     )
     given: dict[str, Any] = {name: value for name, value in fields.items() if value is not None}
@@ -104,8 +104,8 @@ def _interferer(channel: str, wanted: "Carrier", **fields: float | None) -> "Car
 def _offsets(
     listed: list[float] | None,
     sweep: tuple[float, float, float] | None,
-    wanted: "Carrier",
-    interferer: "Carrier",
+    wanted: "Carrier[float]",
+    interferer: "Carrier[float]",
 ) -> "Floats":
     import numpy as np
 
