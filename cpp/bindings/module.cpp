@@ -6,4 +6,5 @@ PYBIND11_MODULE(_core, module) {
     kushare::bindings::register_mask(module);
     kushare::bindings::register_series(module);
     kushare::bindings::register_orbit(module);
+    kushare::bindings::register_beam(module);
 }

@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from kushare._core._beam import *
 from kushare._core._mask import *
 from kushare._core._orbit import *
 from kushare._core._series import *
