@@ -1,8 +1,9 @@
 """Directions on the WGS 84 Earth: toward the geostationary orbit, and away from a beam's axis."""
 
 from dataclasses import dataclass
+from typing import Generic, overload
 
-from kushare._base.checks import Floats, Numbers, broadcast_shape, scalar_or_array
+from kushare._base.checks import Floats, FloatsT, Numbers, broadcast_shape, scalar_or_array
 from kushare._base.earth import AZIMUTH, ELEVATION, LATITUDE, LONGITUDE, look_angles, separation_deg
 from kushare._base.results import Result
 
@@ -10,7 +11,7 @@ __all__ = ["LookAngles", "gso_look_angles", "off_axis_deg"]
 
 
 @dataclass(frozen=True, eq=False)
-class LookAngles(Result):
+class LookAngles(Result, Generic[FloatsT]):
     """A direction from a place on the ground.
 
     Attributes
@@ -21,12 +22,20 @@ class LookAngles(Result):
         Above the horizontal; negative for what cannot be seen.
     """
 
-    azimuth_deg: Floats
-    elevation_deg: Floats
+    azimuth_deg: FloatsT
+    elevation_deg: FloatsT
 
     _title = "Look angles"
 
 
+@overload
+def gso_look_angles(
+    *, latitude_deg: float, longitude_deg: float, orbital_longitude_deg: float
+) -> LookAngles[float]: ...
+@overload
+def gso_look_angles(
+    *, latitude_deg: Numbers, longitude_deg: Numbers, orbital_longitude_deg: Numbers
+) -> LookAngles: ...
 def gso_look_angles(
     *, latitude_deg: Numbers, longitude_deg: Numbers, orbital_longitude_deg: Numbers
 ) -> LookAngles:
@@ -49,6 +58,18 @@ def gso_look_angles(
     return LookAngles(*map(scalar_or_array, look_angles(*given.values())))
 
 
+@overload
+def off_axis_deg(
+    azimuth_deg: float, elevation_deg: float, *, axis_azimuth_deg: float, axis_elevation_deg: float
+) -> float: ...
+@overload
+def off_axis_deg(
+    azimuth_deg: Numbers,
+    elevation_deg: Numbers,
+    *,
+    axis_azimuth_deg: Numbers,
+    axis_elevation_deg: Numbers,
+) -> Floats: ...
 def off_axis_deg(
     azimuth_deg: Numbers,
     elevation_deg: Numbers,

@@ -1,10 +1,11 @@
 """The WGS 84 Earth: the ranges of its angles, and directions on it, with no checks."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import overload
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Spec
+from kushare._base.checks import FloatArray, Floats, Spec
 
 LATITUDE = Spec("deg", -90.0, 90.0, hint="are latitude and longitude swapped, or projected?")
 LONGITUDE = Spec("deg", -180.0, 360.0, hint="east is positive; projected coordinates are not read")
@@ -18,7 +19,10 @@ GSO_RADIUS_KM = 42164.17
 _UNDER_ONE = 1.0 - 1e-15  # rounding can take a sine past 1
 
 
-def look_angles(latitude_deg: Any, longitude_deg: Any, orbit_deg: Any) -> tuple[Any, Any]:
+def look_angles(
+    latitude_deg: Floats, longitude_deg: Floats, orbit_deg: Floats
+) -> tuple[FloatArray, FloatArray]:
+    """Return the azimuth and the elevation of a geostationary satellite from sea level."""
     latitude, apart = np.radians(latitude_deg), np.radians(orbit_deg - longitude_deg)
     sine, cosine = np.sin(latitude), np.cos(latitude)
     normal_km = EQUATOR_RADIUS_KM / np.sqrt(1.0 - ECCENTRICITY_SQUARED * sine**2)
@@ -30,30 +34,39 @@ def look_angles(latitude_deg: Any, longitude_deg: Any, orbit_deg: Any) -> tuple[
     return azimuth_deg, np.degrees(np.arctan2(up, np.hypot(east, north)))
 
 
-def separation_deg(azimuth: Any, elevation: Any, axis_azimuth: Any, axis_elevation: Any) -> Any:
+def separation_deg(
+    azimuth: Floats, elevation: Floats, axis_azimuth: Floats, axis_elevation: Floats
+) -> FloatArray:
+    """Return the angle between two directions, all in degrees."""
     # The arctangent keeps its accuracy near 0 and 180 degrees, where an arccosine does not.
     apart, one, other = map(np.radians, (azimuth - axis_azimuth, elevation, axis_elevation))
     ahead = np.cos(one) * np.cos(apart)
     across = np.hypot(
         np.cos(one) * np.sin(apart), np.cos(other) * np.sin(one) - np.sin(other) * ahead
     )
-    return np.degrees(np.arctan2(across, np.sin(other) * np.sin(one) + np.cos(other) * ahead))
+    along = np.sin(other) * np.sin(one) + np.cos(other) * ahead
+    angle_deg: FloatArray = np.degrees(np.arctan2(across, along))
+    return angle_deg
 
 
-def verticals(latitude_deg: Any, longitude_deg: Any) -> FloatArray:
+def verticals(latitude_deg: Floats, longitude_deg: Floats) -> FloatArray:
     """Return the unit vectors that point straight up, with x, y and z along the first axis."""
     latitude, longitude = np.radians(latitude_deg), np.radians(longitude_deg)
     level = np.cos(latitude)
     return np.array([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)])
 
 
-def place_of(verticals: Any) -> tuple[FloatArray, FloatArray]:
+def place_of(verticals: FloatArray | Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
     """Return the latitudes and longitudes of unit vectors; x and y may share any scale."""
     x, y, z = verticals
     to_degrees = 180.0 / np.pi
     return np.arcsin(z * _UNDER_ONE) * to_degrees, np.arctan2(y, x) * to_degrees
 
 
-def wrapped(longitude_deg: Any) -> Any:
+@overload
+def wrapped(longitude_deg: float) -> float: ...
+@overload
+def wrapped(longitude_deg: FloatArray) -> FloatArray: ...
+def wrapped(longitude_deg: Floats) -> Floats:
     """Bring longitudes within -180 to 180, leaving those that are there untouched."""
     return longitude_deg - 360.0 * np.round(longitude_deg / 360.0)

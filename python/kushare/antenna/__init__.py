@@ -1,23 +1,38 @@
 """Antenna patterns: gain against the angle from the axis, the same all round that axis."""
 
-from kushare.antenna._patterns import (
+from kushare.antenna._dishes import (
     DIAMETER as DIAMETER,
     F699,
     F1245,
-    GAIN as GAIN,
-    TABLE_ANGLE as TABLE_ANGLE,
     Appendix7,
+    from_name as from_name,
+)
+from kushare.antenna._gain_table import (
+    TABLE_ANGLE as TABLE_ANGLE,
+    Tabulated,
+    quiet_table as quiet_table,
+)
+from kushare.antenna._patterns import (
+    GAIN as GAIN,
     Omnidirectional,
     Pattern,
-    Tabulated,
-    from_name as from_name,
+    doubts_about as doubts_about,
     gain_of_pieces as gain_of_pieces,
     highest_gain_of_pieces as highest_gain_of_pieces,
     name_of as name_of,
+    notes_on as notes_on,
     pieces_of as pieces_of,
 )
+from kushare.antenna._plan_pattern import (
+    BEAMWIDTH as BEAMWIDTH,
+    PLAN_CODES as PLAN_CODES,
+    PlanPattern,
+    elliptical_gain_dbi as elliptical_gain_dbi,
+    shape_of as shape_of,
+)
+from kushare.antenna._plan_shapes import Shape as Shape
 
-__all__ = ["F699", "F1245", "Appendix7", "Omnidirectional", "Pattern", "Tabulated"]
+__all__ = ["F699", "F1245", "Appendix7", "Omnidirectional", "Pattern", "PlanPattern", "Tabulated"]
 
 
 # A name imported `as` itself is for kushare's other packages. Only `__all__` is public.

@@ -7,7 +7,9 @@ from typing import Self, overload
 import numpy as np
 
 from kushare._base.checks import FloatArray, Floats, Numbers, Spec, scalar_or_array, warn
-from kushare.antenna._patterns import DIAMETER, GAIN, Tabulated
+from kushare.antenna._dishes import DIAMETER
+from kushare.antenna._gain_table import Tabulated
+from kushare.antenna._patterns import GAIN
 from kushare.antenna._plan_shapes import (
     FIXED_DISH_SHAPES,
     RELATIVE_DISH_SHAPES,
