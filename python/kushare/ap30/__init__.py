@@ -4,7 +4,11 @@
 ``coordination_contour``, ``ServiceArea`` and ``ZoneMap`` need the ``geo`` extra.
 """
 
-from kushare.ap30._area import ServiceArea
+from kushare.ap30._area import (
+    ServiceArea,
+    area_of_points as area_of_points,
+    area_of_polygons as area_of_polygons,
+)
 from kushare.ap30._assignment import Assignment
 from kushare.ap30._contour import Contour, contour_of as contour_of, coordination_contour
 from kushare.ap30._coordinate import coordinate

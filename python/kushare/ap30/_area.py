@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Numbers, flag
+from kushare._base.checks import FloatArray, Numbers, flag, warn
 from kushare._base.columns import Columns, as_columns
 from kushare._base.places import place_columns, places
 from kushare._base.runtime import require_extra
-from kushare._maps.geojson import polygons_in
-from kushare._maps.shapes import as_geojson, checked_ring, covers, merged, ring_shape, wgs84
+from kushare._maps.geojson import as_drawing, polygons_in
+from kushare._maps.rings import Rings, checked_ring, the_short_way
+from kushare._maps.shapes import Shape, as_geojson, covers, merged, wgs84
 from kushare.ap30._limit import ELEVATION
 from kushare.errors import InputError
 
@@ -22,8 +23,8 @@ _SIDE_KM = 2.0
 class Outline(NamedTuple):
     """What a study needs of a service area."""
 
-    shape: Any
-    """A shapely multipolygon, empty for test points."""
+    shape: Shape
+    """A multipolygon, empty for test points."""
     lines: tuple[FloatArray, ...]
     """Rows of longitude (running on past ±180), latitude and, if given, elevation."""
     notes: tuple[str, ...] = ()
@@ -42,25 +43,23 @@ class ServiceArea:
     """
 
     description: str
-    _shape: Any = field(repr=False)
-    _lines: tuple[FloatArray, ...] = field(repr=False)
-    """Rows of longitude (running on past ±180), latitude and, if given, elevation."""
-    _notes: tuple[str, ...] = field(default=(), repr=False)
+    _outline: Outline = field(repr=False)
+
+    _shape = property(lambda self: self._outline.shape)
+    _lines = property(lambda self: self._outline.lines)
+    _notes = property(lambda self: self._outline.notes)
 
     @classmethod
-    def from_geojson(cls, geojson: Any) -> "ServiceArea":
+    def from_geojson(cls, geojson: object) -> "ServiceArea":
         """Take the union of the polygons in a GeoJSON mapping, a shapely shape or a GeoDataFrame.
 
-        Positions are longitude then latitude, and sides are straight in those two (RFC 7946).
-        The edge of a hole is an edge. An area across the antimeridian may be cut there, jump from
-        179 to -179, or run on to 181.
+        Positions are longitude then latitude, and sides are straight in those two (RFC 7946),
+        unless another reference system is declared. The edge of a hole is an edge. An area across
+        the antimeridian may be cut there, or run on to 181; a jump from 179 to -179 is taken the
+        short way, with a warning if the long way is a polygon too. A small self-crossing is
+        mended outward, with a warning.
         """
-        return cls._from_geojson("the service area", geojson)
-
-    @classmethod
-    def _from_geojson(cls, name: str, geojson: Any) -> "ServiceArea":
-        shape = merged([piece.shape for piece in polygons_in(name, geojson)])
-        return cls(name, shape, _edge_lines(name, shape))
+        return area_of_polygons("the service area", geojson)
 
     @classmethod
     def from_edge_points(
@@ -68,7 +67,7 @@ class ServiceArea:
         *,
         latitude_deg: Numbers,
         longitude_deg: Numbers,
-        elevation_deg: Numbers = None,
+        elevation_deg: Numbers | None = None,
         joined: bool = True,
     ) -> "ServiceArea":
         """Take points that follow the edge in order, and join them by geodesics.
@@ -84,61 +83,82 @@ class ServiceArea:
         table = {"latitude_deg": latitude_deg, "longitude_deg": longitude_deg}
         if elevation_deg is not None:
             table["elevation_deg"] = elevation_deg
-        return cls._from_table(as_columns("the edge points", table), joined)
-
-    @classmethod
-    def _from_table(cls, table: Columns, joined: bool = True) -> "ServiceArea":
-        name = table.source
-        latitude, longitude = places(table)
-        points = np.column_stack([longitude, latitude])
-        notes = []
-        if ignored := table.unused([*place_columns(table), "elevation_deg"]):
-            notes.append(f"These columns of {name} were not read: {', '.join(ignored)}.")
-        if "elevation_deg" in table.names:
-            points = np.column_stack([points, table.numbers("elevation_deg", ELEVATION)])
-        if not flag("joined", joined) and len(points):
-            notes.append(
-                "Only the given points were examined: not the edge between them, nor whether a "
-                "station lies inside the area."
-            )
-            return cls(name, merged([]), tuple(points[:, None]), tuple(notes))
-        if len(np.unique(points[:, :2], axis=0)) < 3:
-            raise InputError(
-                f"{name} has fewer than 3 different points, which enclose no area; say that they "
-                "are not joined to examine them as test points"
-            )
-        line = _along_geodesics(np.vstack([points, points[:1]]))
-        ring = checked_ring(name, line)
-        line[:, 0] = ring[:, 0]
-        return cls(name, merged([ring_shape(name, ring)]), (line,), tuple(notes))
+        return area_of_points(as_columns("the edge points", table), joined)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """The area as a GeoJSON geometry, cut at the antimeridian."""
-        if self._shape.is_empty:
-            points = [line[0, :2].tolist() for line in self._lines]
+        if self._outline.shape.is_empty:
+            points = [line[0, :2].tolist() for line in self._outline.lines]
             return {"type": "MultiPoint", "coordinates": points}
-        return as_geojson(self._shape)
+        return as_geojson(self._outline.shape)
 
 
 def outline_of(area: ServiceArea) -> Outline:
     """Return the shape of an area, and the lines along which it is examined."""
-    return Outline(area._shape, area._lines, area._notes)
+    return area._outline  # noqa: SLF001
 
 
-def as_service_area(value: Any) -> ServiceArea:
+def area_of_polygons(name: str, geojson: object) -> ServiceArea:
+    """As `ServiceArea.from_geojson`, for a map that messages call ``name``."""
+    drawing, notes = as_drawing(name, geojson), list[str]()
+    shape = merged([piece.shape for piece in polygons_in(name, drawing, notes)])
+    lines = _edge_lines(name, shape)
+    return ServiceArea(name, Outline(shape, lines, tuple(notes), drawing.orbital_longitude_deg))
+
+
+def area_of_points(table: Columns, joined: bool = True) -> ServiceArea:
+    """As `ServiceArea.from_edge_points`, for a table."""
+    name = table.source
+    latitude, longitude = places(table)
+    points = np.column_stack([longitude, latitude])
+    notes = _doubts_of_unit(name, points)
+    if ignored := table.unused([*place_columns(table), "elevation_deg"]):
+        notes.append(f"These columns of {name} were not read: {', '.join(ignored)}.")
+    if "elevation_deg" in table.names:
+        points = np.column_stack([points, table.numbers("elevation_deg", ELEVATION)])
+    if not flag("joined", joined) and len(points):
+        notes.append(
+            "Only the given points were examined: not the edge between them, nor whether a "
+            "station lies inside the area."
+        )
+        return ServiceArea(name, Outline(merged([]), tuple(points[:, None]), tuple(notes)))
+    if len(np.unique(points[:, :2], axis=0)) < 3:
+        raise InputError(
+            f"{name} has fewer than 3 different points, which enclose no area; say that they "
+            "are not joined to examine them as test points"
+        )
+    corners, rings = np.vstack([points, points[:1]]), Rings()
+    line = _along_geodesics(corners)
+    line[:, :2] = the_short_way(checked_ring(name, line[:, :2]))
+    rings.remark_on_turning(name, corners[:, :2])
+    shape = merged([rings.polygon(name, [(name, line[:, :2])])])
+    return ServiceArea(name, Outline(shape, (line,), (*notes, *rings.finish([shape]))))
+
+
+def _doubts_of_unit(name: str, points: FloatArray) -> list[str]:
+    """Radians put any area in the Gulf of Guinea, where every station is far from it."""
+    is_typed = (points.round(2) == points).mean() >= 0.5 if len(points) else True
+    if is_typed or (np.abs(points) > (np.pi, np.pi / 2.0)).any():
+        return []
+    doubt = f"All of {name} lies at sea, near latitude 0 and longitude 0: is it in radians?"
+    warn(doubt)
+    return [doubt]
+
+
+def as_service_area(value: object) -> ServiceArea:
     """Take the argument ``service_area``: an area, GeoJSON, or a table of edge points."""
     if isinstance(value, ServiceArea):
         return value
     if hasattr(value, "__geo_interface__") or (isinstance(value, dict) and "type" in value):
-        return ServiceArea._from_geojson("service_area", value)
+        return area_of_polygons("service_area", value)
     if isinstance(value, list | tuple | str) or hasattr(value, "__fspath__"):
         raise InputError(
             f"service_area is a {type(value).__name__}; read a file with "
             "kushare.io.read_service_area, and give points to ServiceArea.from_edge_points, "
             "which tells latitude from longitude by name"
         )
-    return ServiceArea._from_table(as_columns("service_area", value))
+    return area_of_points(as_columns("service_area", value))
 
 
 def _along_geodesics(points: FloatArray) -> FloatArray:
@@ -153,7 +173,7 @@ def _along_geodesics(points: FloatArray) -> FloatArray:
     return np.vstack([line, line[:1]])
 
 
-def _edge_lines(name: str, shape: Any) -> tuple[FloatArray, ...]:
+def _edge_lines(name: str, shape: Shape) -> tuple[FloatArray, ...]:
     """Return the rings of a shape, less the cuts along the antimeridian and at the poles."""
     shapely = require_extra("shapely", "geo")
     rings = shapely.segmentize(shapely.get_rings(shapely.get_parts(shape)), _SIDE_DEG)

@@ -43,16 +43,16 @@ def read_service_area(
     sheet, encoding, separator, decimal
         As in `read_table`.
     """
-    from kushare.ap30 import ServiceArea
+    from kushare.ap30 import area_of_points, area_of_polygons
 
     if not _is_json(path, _start_of(path)):
         table = read_table(
             path, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal
         )
-        return ServiceArea._from_table(table, joined)
+        return area_of_points(table, joined)
     if joined is not True:
         raise InputError(f"{path} is GeoJSON; only the points of a table can be left unjoined")
-    return ServiceArea._from_geojson(str(path), _load_json(path, encoding))
+    return area_of_polygons(str(path), _load_json(path, encoding))
 
 
 def read_zones(
