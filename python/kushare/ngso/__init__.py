@@ -1,19 +1,39 @@
 """From a satellite constellation to the I/N at a fixed link, and its F.1494 verdict."""
 
+from kushare.ngso._arc import MaskKind as MaskKind
 from kushare.ngso._constellation import (
     ANGLE as ANGLE,
     ECCENTRICITY as ECCENTRICITY,
     INCLINATION as INCLINATION,
     Constellation,
+    satellites_of as satellites_of,
 )
 from kushare.ngso._element_sets import (
     ELEMENT_SET as ELEMENT_SET,
     YEARS as YEARS,
     days_of as days_of,
+    list_failures as list_failures,
 )
 from kushare.ngso._emission import Emission
+from kushare.ngso._mask_grids import (
+    SILENCE_DB as SILENCE_DB,
+    Grids as Grids,
+    GridsBuilder as GridsBuilder,
+    Row as Row,
+)
+from kushare.ngso._operating import Curve as Curve, OperatingParameters
+from kushare.ngso._pfd_mask import (
+    ANGLE_NAMES as ANGLE_NAMES,
+    MASK_ANGLE as MASK_ANGLE,
+    MASK_BANDWIDTH as MASK_BANDWIDTH,
+    MASK_LATITUDE as MASK_LATITUDE,
+    MASK_LEVEL as MASK_LEVEL,
+    PfdMask,
+    grids_of as grids_of,
+)
 from kushare.ngso._receiver import Receiver
 from kushare.ngso._result import AzimuthTable, Convergence, Simulation
+from kushare.ngso._satellites import Satellites as Satellites, unknown_name as unknown_name
 from kushare.ngso._simulate import simulate
 
 __all__ = [
@@ -21,6 +41,8 @@ __all__ = [
     "Constellation",
     "Convergence",
     "Emission",
+    "OperatingParameters",
+    "PfdMask",
     "Receiver",
     "Simulation",
     "simulate",
