@@ -185,8 +185,7 @@ KNOWN = ("id", "roll_off", "roll_off_up", "symbol_rate_mbaud", "frequency_down_m
         ("roll_of", "roll_off"),
         ("up_roll_off", "roll_off_up"),
         ("Symbol rate", "symbol_rate_mbaud"),
-        ("symbol_rate_kbaud", "symbol_rate_mbaud"),
-        ("frequency_down_ghz", "frequency_down_mhz"),
+        ("frequency_down", "frequency_down_mhz"),
         ("regoin", "region"),
     ],
 )

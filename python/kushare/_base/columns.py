@@ -1,245 +1,353 @@
-"""One view of the tables that users bring: dicts of arrays, pandas, polars, Arrow or a file."""
+"""One view of the tables that users bring: dicts of arrays, pandas, polars, Arrow or a file.
 
-import math
-import re
-from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Set
-from contextlib import suppress
-from os import PathLike
-from typing import Any
+A reader asks for a column by kushare's own name, such as ``eirp_dbw``, and gets it in that unit
+however the table names and writes it.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._base import _containers
-from kushare._base.checks import FloatArray, Spec, as_floats
-from kushare._base.units import magnitude
+from kushare._base._column_index import ColumnIndex, Found, is_constant, own_columns, sources_of
+from kushare._base._column_names import PERCENT, column_key as column_key, is_height
+from kushare._base._column_values import cells_of, read_values
+from kushare._base._containers import MemoryCells
+from kushare._base.advice import map_option, remedy, shown
+from kushare._base.cells import Cells, Codes, Mask
+from kushare._base.checks import FloatArray, Spec, flag, warn
+from kushare._base.display import Table, column_table
+from kushare._base.results import Result
 from kushare.errors import InputError
 
-_UNIT_WORD = re.compile(
-    r"[kmg]?hz|[km]?(baud|bd|sps)|msym|db[imw]?|deg(rees)?|rad|[ckm]?m2?|percent"
-)
-_ALIKE = 0.8  # difflib's ratio: one slip in five letters
+_T = TypeVar("_T")
 
 
-def column_key(name: object) -> str:
-    """Fold the spellings of a header together: ``"Frequency (MHz)"`` is ``frequency_mhz``."""
-    return re.sub(r"[\W_]+", "_", str(name).casefold()).strip("_")
+@dataclass(frozen=True, eq=False)
+class SkippedRow(Result):
+    """A row that was left out: ``where`` it is, and the ``reason``.
+
+    ``row`` counts from 0 among the rows of the table. It is None for a line that gave no row.
+    """
+
+    row: int | None
+    where: str
+    reason: str
 
 
-class Columns(ABC):
-    """A table whose columns are looked up by ``column_key``, and whose errors name the row."""
+def skipped_table(skipped: Sequence[SkippedRow], limit: int | None) -> list[Table]:
+    """Lay out the rows that were left out, if any were."""
+    columns = {"where": [row.where for row in skipped], "reason": [row.reason for row in skipped]}
+    return [column_table("Skipped rows", columns, limit)] if skipped else []
 
-    source: str
-    """What errors call the table: the argument's name, or the file's."""
 
-    names: tuple[str, ...]
-    """The keys of the columns, in order."""
+class Columns:
+    """A table whose columns are looked up by name, and whose errors name the row."""
 
-    @abstractmethod
-    def __len__(self) -> int: ...
+    def __init__(
+        self,
+        cells: Cells,
+        mapping: Mapping[str, str] | None = None,
+        *,
+        skip_bad_rows: bool = False,
+        end: str | None = None,
+        kept: NDArray[np.intp] | None = None,
+        skipped: tuple[SkippedRow, ...] = (),
+    ) -> None:
+        self.cells = cells
+        self.source = cells.source
+        self.skips_bad_rows = skip_bad_rows
+        self.skipped = skipped or tuple(SkippedRow(None, *line) for line in cells.left_out)
+        self._mapping, self._end = dict(mapping or {}), end
+        self._index = ColumnIndex(cells, self._mapping, end)
+        self._kept = kept
+        self._readings: dict[str, str] = {}
+        self._notes: dict[str, str] = {}
+        self._warned: set[str] = set()
+        self._refusal: tuple[InputError, Mapping[int, str]] | None = None
 
-    @abstractmethod
+    def __len__(self) -> int:
+        return len(self.cells) if self._kept is None else len(self._kept)
+
+    def __repr__(self) -> str:
+        return f"<table {self.source}: {len(self):,} rows of {', '.join(self.names)}>"
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The keys of the columns. To know whether a name can be read, ask `has`."""
+        columns = self._index.columns
+        return tuple(c.key for c in columns if c.key and not c.is_spare and not c.is_left_unread)
+
+    @property
+    def positions(self) -> NDArray[np.intp]:
+        """The place of each row in the table as it was given."""
+        return np.arange(len(self.cells)) if self._kept is None else self._kept
+
+    def with_options(
+        self, mapping: Mapping[str, str], *, skip_bad_rows: bool, end: str | None
+    ) -> "Columns":
+        """Return a view with these options too, whose notes are its own."""
+        return Columns(
+            self.cells,
+            self._mapping | dict(mapping),
+            skip_bad_rows=self.skips_bad_rows or skip_bad_rows,
+            end=end or self._end,
+            kept=self._kept,
+            skipped=self.skipped,
+        )
+
+    def _position(self, row: int) -> int:
+        return int(row if self._kept is None else self._kept[row])
+
     def where(self, row: int) -> str:
         """Name a row, as in ``"entries, row 3"`` or ``"plan.csv, line 5"``."""
+        return self.cells.where(self._position(row))
 
-    @abstractmethod
-    def _floats(self, name: str, unit: str) -> FloatArray:
-        """Return a column as numbers, NaN where a cell is empty; refuse other text."""
-
-    @abstractmethod
-    def labels(self, name: str) -> tuple[NDArray[np.integer[Any]], list[str]]:
-        """Return a code for each row, and the distinct stripped texts; empty cells are ``""``."""
+    def has(self, name: str) -> bool:
+        """Tell whether a column answers to a name, in any unit or notation."""
+        return self._index.find(name) is not None
 
     def require(self, *names: str) -> None:
         for name in names:
-            if name not in self.names:
-                raise InputError(
-                    f"{self.source} has no column {name}; it has {', '.join(self.names) or 'none'}"
-                )
+            self._find(name)
 
-    def numbers(self, name: str, spec: Spec, *, optional: bool = False) -> FloatArray:
-        """Return a checked column. If ``optional``, NaN marks the cells that were not given."""
-        if optional and name not in self.names:
+    def _find(self, name: str) -> Found:
+        if found := self._index.find(name):
+            return found
+        from kushare._base._column_slips import absence
+
+        raise InputError(f"{self.source} {absence(name, self._index.columns)}")
+
+    def places_of(self, name: str) -> tuple[int, ...]:
+        """Return the positions, among ``cells``, of the columns that answer to a name."""
+        found = self._index.find(name)
+        return tuple(at for column in found.columns for at in column.positions) if found else ()
+
+    def numbers(
+        self, name: str, spec: Spec, *, optional: bool = False, passed: Mask | None = None
+    ) -> FloatArray:
+        """Return a checked column. If ``optional``, NaN marks the cells that were not given.
+
+        The rows that are ``passed`` may hold a word, and then count as not given.
+        """
+        if optional and not self.has(name):
             return np.full(len(self), np.nan)
-        self.require(name)
-        values = self._floats(name, spec.unit)
-        allowed = spec.admits(values)
+        found = self._find(name)
+        read = read_values(self.cells, found, name, spec.unit)
+        values = read.numbers if self._kept is None else read.numbers[self._kept]
+        if found.column.name.unit == PERCENT and not spec.unit and (values > spec.high).any():
+            values, read.how = values / 100.0, "converted from %"
+        label = name if found.column.is_mapped or read.how else column_key(found.column.header)
+        if read.how:
+            headers = ", ".join(shown(column.header) for column in found.columns)
+            self._readings[name] = f"{name} is {headers}, {read.how}"
+            label = f"{name} (from {shown(found.column.header)})"
+        for rows, complaint in read.faults:
+            faulty = rows if self._kept is None else rows[self._kept]
+            self._reject_cells(faulty if passed is None else faulty & ~passed, label, complaint)
+        refused = ~spec.admits(values)
         if optional:
-            allowed |= np.isnan(values)
-        if not allowed.all():
-            row = int(allowed.argmin())
-            label = f"{self.where(row)}: {name}"
+            refused &= ~np.isnan(values)
+
+        def reason(row: int) -> str:
             if np.isnan(values[row]):
-                raise InputError(f"{label} is empty or NaN; it must be a number")
-            raise InputError(spec.refusal(label, float(values[row])))
+                return f"{label} is empty or NaN; it must be a number"
+            return spec.refusal(label, float(values[row]))
+
+        self.reject(refused, reason)
         return values
+
+    def _reject_cells(self, rows: Mask, label: str, complaint: Callable[[int], str]) -> None:
+        self.reject(rows, lambda row: f"{label} {complaint(self._position(row))}")
+
+    def labels(self, name: str) -> tuple[Codes, list[str]]:
+        """Return a code for each row, and the distinct stripped texts; empty cells are ``""``."""
+        cells, positions = cells_of(self.cells, self._find(name).column)
+        codes, texts = cells.labels(positions[0])
+        for position in positions[1:]:
+            more, words = cells.labels(position)
+            pairs, codes = np.unique(
+                codes.astype(np.int64) * len(words) + more, return_inverse=True
+            )
+            texts = [f"{texts[p // len(words)]} {words[p % len(words)]}".strip() for p in pairs]
+        if self._kept is not None:
+            used, codes = np.unique(codes[self._kept], return_inverse=True)
+            texts = [texts[code] for code in used.tolist()]
+        return codes.astype(np.int32, copy=False), texts
 
     def texts(self, name: str, *, optional: bool = False) -> list[str]:
         """Return a column as text. If ``optional``, ``""`` marks the cells that were not given."""
-        if optional and name not in self.names:
+        if optional and not self.has(name):
             return [""] * len(self)
-        self.require(name)
         codes, distinct = self.labels(name)
-        texts = [distinct[code] for code in codes.tolist()]
-        if not optional and "" in texts:
-            raise InputError(f"{self.where(texts.index(''))}: {name} is empty")
-        return texts
+        if not optional and "" in distinct:
+            self.reject(codes == distinct.index(""), f"{name} is empty")
+        return [distinct[code] for code in codes.tolist()]
 
     def unused(self, known: Collection[str]) -> tuple[str, ...]:
-        """Return the columns outside ``known``, refusing any that looks like a missing one.
+        """Return the columns that no ``known`` name reads; refuse one that looks like such a name.
 
         A misspelt optional column would otherwise take its default in silence.
         """
-        from difflib import get_close_matches
-
-        unused = tuple(name for name in self.names if name and name not in known)
-        missing = {stem: name for name in known if name not in self.names for stem in _stems(name)}
-        for name in unused:
-            for cutoff in (1.0, _ALIKE):
-                for stem in _stems(name):
-                    if close := get_close_matches(stem, missing, 1, cutoff):
-                        raise InputError(
-                            f"{self.source} has a column {name}, which is not read: did you mean "
-                            f"{missing[close[0]]}? Rename it (mind the unit) or remove it"
-                        )
-        return unused
-
-
-def _stems(name: str) -> tuple[str, str]:
-    """Spell a key without its unit and underscores, with its words as given and sorted."""
-    first, *rest = name.split("_")
-    words = [first, *(word for word in rest if not _UNIT_WORD.fullmatch(word))]
-    return "".join(words), "".join(sorted(words))
-
-
-def as_columns(name: str, table: Any) -> Columns:
-    """Wrap the table passed as the argument ``name``."""
-    return table if isinstance(table, Columns) else _MemoryColumns(name, table)
-
-
-class _MemoryColumns(Columns):
-    """Rows count by position from 0, and a scalar stands for a whole column."""
-
-    def __init__(self, source: str, table: Any) -> None:
-        self.source = source
-        self._columns = _named_columns(source, table)
-        self.names = tuple(column_key(header) for header, _ in self._columns)
-        lengths = {
-            header: length
-            for header, cells in self._columns
-            if (length := _length(f"{source}.{header}", cells)) is not None
-        }
-        self._length = next(iter(lengths.values()), min(len(self.names), 1))
-        for header, length in lengths.items():
-            if length != self._length:
+        read = {c for name in known if (found := self._index.find(name)) for c in found.columns}
+        places = {at for column in read for at in column.positions}
+        left = [c for c in self._index.columns if c not in read and not places & set(c.positions)]
+        for column in left:
+            if column.is_mapped and not column.is_left_unread and not is_height(column.key):
+                listed = ", ".join(name for name in known if not name.startswith("far_"))
                 raise InputError(
-                    f"the columns of {source} differ in length: {next(iter(lengths))} has "
-                    f"{self._length} rows and {header} has {length}"
+                    f"{map_option(column.key, column.header)}: {column.key} is not read from "
+                    f"{self.source}. The names are {listed}, in these or other units"
                 )
+        # Heights and the far end are a help if they are there, and no default stands for them.
+        needed = [name for name in known if not name.startswith("far_") and not _is_level(name)]
+        self.refuse_lookalikes(needed, apart_from=places)
+        return tuple(column_key(c.header) for c in left if c.key and not c.is_mapped)
 
-    def __len__(self) -> int:
-        return self._length
-
-    def where(self, row: int) -> str:
-        return f"{self.source}, row {row}"
-
-    def _column(self, name: str) -> Any:
-        self.require(name)
-        found = [column for column in self._columns if column_key(column[0]) == name]
-        if len(found) > 1:
-            headers = " and ".join(repr(header) for header, _ in found)
-            raise InputError(f"{self.source} has the column {name} more than once: {headers}")
-        cells = found[0][1]
-        if _length(name, cells) is not None:
-            return cells
-        return [cells[()] if isinstance(cells, np.ndarray) else cells]
-
-    def _whole(self, values: NDArray[Any]) -> NDArray[Any]:
-        return values if len(values) == len(self) else np.broadcast_to(values, len(self))
-
-    def _floats(self, name: str, unit: str) -> FloatArray:
-        cells = self._column(name)
-        cells, mask = _containers.unmasked(magnitude(f"{self.source}.{name}", cells, unit), cells)
-        values = _containers.bulk_floats(cells, mask)
-        if values is None:
-            values = np.array(
-                [
-                    self._float(name, unit, *item)
-                    for item in enumerate(_containers.items(cells, mask))
-                ],
-                float,
-            )
-        return self._whole(values)
-
-    def _float(self, name: str, unit: str, row: int, cell: Any) -> float:
-        if _containers.is_empty(cell):
-            return math.nan
-        if isinstance(cell, str) and "_" not in cell:  # Python would read 1_2 as 12
-            with suppress(ValueError):
-                return float(cell)
-        label = f"{self.where(row)}: {name}"
-        value = as_floats(label, cell, unit)
-        if value.ndim:
-            raise InputError(f"{label} holds {value.size} values; it must be one number")
-        return float(value)
-
-    def labels(self, name: str) -> tuple[NDArray[np.integer[Any]], list[str]]:
-        cells = self._column(name)
-        codes, distinct = _containers.encode(*_containers.unmasked(cells, cells))
-        if str(distinct.type) in ("float", "double"):
-            self._refuse_rounded(name, codes, distinct.to_numpy(zero_copy_only=False))
-        codes, texts = _containers.as_labels(codes, distinct)
-        return self._whole(codes), texts if len(self) else []
-
-    def _refuse_rounded(self, name: str, codes: NDArray[Any], distinct: NDArray[Any]) -> None:
-        """Refuse floats so large that two different ids may have become one."""
-        rounded = np.append(np.abs(distinct) >= 2.0 / np.finfo(distinct.dtype).eps, False)[codes]
-        if rounded.any():
-            row = int(rounded.argmax())
-            raise InputError(
-                f"{self.where(row)}: {name} is {distinct[codes[row]]:.0f}, too long for a "
-                f"{distinct.dtype} to hold exactly; give the column as integers or text"
-            )
-
-
-def _named_columns(source: str, table: Any) -> list[tuple[str, Any]]:
-    kind = type(table)
-    if isinstance(table, Mapping):
-        columns = list(table.items())
-    elif isinstance(table, np.ndarray) and table.dtype.names:
-        columns = [(header, table[header]) for header in table.dtype.names]
-    elif hasattr(kind, "iloc") and hasattr(kind, "itertuples"):  # pandas, whose index may be the id
-        columns = list(table.items())
-        columns += [
-            (header, table.index.get_level_values(level))
-            for level, header in enumerate(table.index.names)
-            if header is not None and header not in table.columns
+    def refuse_lookalikes(self, names: Collection[str], apart_from: Collection[int] = ()) -> None:
+        """Refuse the columns that look like one of these names, where none answers to it."""
+        missing = [name for name in names if not self._index.is_decided(name)]
+        free = [
+            column
+            for column in self._index.columns
+            if column.key
+            and not (column.is_mapped or column.is_spare or column.positions[0] in apart_from)
         ]
-    elif hasattr(kind, "get_columns"):  # polars
-        columns = [(series.name, series) for series in table.get_columns()]
-    elif hasattr(kind, "column_names"):  # Arrow
-        columns = list(zip(table.column_names, table.columns, strict=True))
-    elif hasattr(kind, "colnames"):  # astropy
-        columns = [(header, table[header]) for header in table.colnames]
-    else:
-        advice = "; read a file with kushare.io.read_table" * isinstance(table, str | PathLike)
+        if not (missing and free):
+            return
+        from kushare._base._column_slips import meant_by, slip
+
+        if slips := [slip(c, name) for c in free if (name := meant_by(c, missing))]:
+            raise InputError(f"{self.source} has " + ". It also has ".join(slips))
+
+    def reject(self, rows: Mask, reason: str | Callable[[int], str]) -> None:
+        """Refuse the rows that are marked, if any are; `sound_rows` may then leave them out."""
+        if rows.any():
+            marked = np.flatnonzero(rows).tolist() if self.skips_bad_rows else [int(rows.argmax())]
+            self.reject_rows({n: reason if isinstance(reason, str) else reason(n) for n in marked})
+
+    def reject_rows(self, reasons: Mapping[int, str]) -> None:
+        """As `reject`, with a reason for each row."""
+        if reasons:
+            first = min(reasons)
+            error = InputError(f"{self.where(first)}: {reasons[first]}")
+            self._refusal = error, reasons
+            raise error
+
+    def drop_refused(self, error: InputError) -> None:
+        """Leave out the rows that ``error`` refused; raise it if they must stay."""
+        if self._refusal is None or self._refusal[0] is not error:
+            raise error
+        (_, reasons), self._refusal = self._refusal, None
+        if not self.skips_bad_rows:
+            advice = remedy(". Mend it, or leave such rows out with {}", "skip_bad_rows", True)
+            raise InputError(f"{error}{advice * (len(self) > 1)}") from None
+        if len(reasons) == len(self):
+            raise InputError(f"{error}. No row of {self.source} is left") from None
+        more = [SkippedRow(self._position(n), self.where(n), why) for n, why in reasons.items()]
+        self.skipped = tuple(sorted([*self.skipped, *more], key=lambda one: one.row or 0))
+        self._kept = np.delete(self.positions, list(reasons))
+        self._notes.clear()  # they may speak of these rows, and the next reading makes them anew
+
+    def note(self, text: str, *, topic: str, is_doubt: bool = False) -> None:
+        """Keep one sentence on a topic, however often the rows are read; a doubt warns once."""
+        self._notes[topic] = text
+        if is_doubt and topic not in self._warned:
+            self._warned.add(topic)
+            warn(text)
+
+    def notes(self) -> list[str]:
+        """Say how the table has been read so far."""
+        notes = [f"In {self.source}, {'; '.join(self._readings.values())}."] * bool(self._readings)
+        notes += self._notes.values()
+        if count := len(self.skipped):
+            notes.append(
+                f"{count:,} of the {count + len(self):,} rows of {self.source} "
+                f"{'was' if count == 1 else 'were'} skipped, and not examined."
+            )
+        return notes
+
+
+def _is_level(name: str) -> bool:
+    return is_height(name) and any(word in name for word in ("height", "elevation", "altitude"))
+
+
+def sound_rows(table: Columns, read: Callable[[Columns], _T]) -> tuple[_T, Columns]:
+    """Return what ``read`` makes of a table, and the table of the rows that it took.
+
+    If bad rows are to be skipped, those that ``read`` rejects are dropped and it is called again.
+    So it never meets a bad row, and must have no other effect.
+    """
+    while True:
+        try:
+            return read(table), table
+        except InputError as error:
+            table.drop_refused(error)
+
+
+def checked_mapping(columns: object) -> dict[str, str]:
+    """Check the argument ``columns``."""
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping) or not all(
+        isinstance(name, str) and column_key(name) and isinstance(header, str | int | float | None)
+        for name, header in columns.items()
+    ):
         raise InputError(
-            f"{source} must be a dict of columns or a pandas, polars or Arrow table, "
-            f"not {kind.__name__}{advice}"
+            f"columns is {shown(columns)}; it must be a dict from kushare's names to the table's "
+            "headers, such as {'eirp_dbm': 'Power'}"
         )
-    return [(str(header), cells) for header, cells in columns]
+    return {name: "" if header is None else str(header) for name, header in columns.items()}
 
 
-def _length(label: str, cells: Any) -> int | None:
-    """Return the length of a column, or None for a scalar."""
-    shape = getattr(getattr(cells, "magnitude", cells), "shape", None)
-    if isinstance(cells, Mapping | Set | Iterator) or len(shape or ()) > 1:
-        given = f"an array of shape {shape}" if shape else f"a {type(cells).__name__}"
-        raise InputError(f"{label} is {given}; a column must be a list, a 1-D array or one value")
-    if shape == () or isinstance(cells, str | bytes):
-        return None
-    try:
-        return len(cells)
-    except TypeError:
-        return None
+def as_columns(
+    name: str,
+    table: object,
+    *,
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
+    end: str | None = None,
+) -> Columns:
+    """Wrap the table passed as the argument ``name``.
+
+    ``end`` is ``"tx"`` or ``"rx"``: the end that is meant, if the table describes both of a link.
+    """
+    mapping, skips = checked_mapping(columns), flag("skip_bad_rows", skip_bad_rows)
+    if isinstance(table, Columns):
+        return table.with_options(mapping, skip_bad_rows=skips, end=end)
+    return Columns(MemoryCells(name, table), mapping, skip_bad_rows=skips, end=end)
+
+
+def as_tables(
+    tables: Mapping[str, object],
+    *,
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
+) -> list[Columns]:
+    """Wrap several tables. A mapping goes to those that have its header, or to ``TABLE.NAME``."""
+    views = {name: as_columns(name, table) for name, table in tables.items()}
+    shares: dict[str, dict[str, str]] = {name: {} for name in views}
+    for name, header in checked_mapping(columns).items():
+        owner, _, rest = name.partition(".")
+        if owner in views:
+            shares[owner][rest] = header
+            continue
+        takers = [
+            key
+            for key, view in views.items()
+            if not header.strip() or sources_of(header, own_columns(view.cells))[0]
+        ]
+        if not takers:
+            fault = "say which table has" if is_constant(header) else "no table has the column"
+            raise InputError(
+                f"{map_option(name, header)}: {fault} {shown(header)}; a name may start with its "
+                f"table, as in {next(iter(views))}.{name} (the tables are {', '.join(views)})"
+            )
+        for key in takers:
+            shares[key][name] = header
+    return [
+        as_columns(name, view, columns=shares[name], skip_bad_rows=skip_bad_rows)
+        for name, view in views.items()
+    ]

@@ -1,8 +1,9 @@
-"""The options that every table reader takes, and how a message names an option."""
+"""The options that every table reader takes."""
 
 import codecs
 from dataclasses import dataclass
 
+from kushare._base.advice import option as option, shown as shown
 from kushare._base.checks import choice, instance, integer
 from kushare.errors import InputError
 
@@ -16,20 +17,6 @@ SEPARATOR_NAMES = {
 }
 _SEPARATORS = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {"\\t": "\t", "space": " "}
 _DECIMALS = {".": ".", "point": ".", ",": ",", "comma": ","}
-
-
-def option(name: str, value: object = None) -> str:
-    """Spell an option for both kinds of user, as in ``--unit db (unit='db')``."""
-    flag = "--" + name.replace("_", "-")
-    if value is None:
-        return f"{flag} ({name}=)"
-    return f"{flag} ({name}=True)" if value is True else f"{flag} {value} ({name}={value!r})"
-
-
-def shown(cell: object) -> str:
-    """Quote a user's text in a message, short and without control characters."""
-    text = str(cell)
-    return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def checked_encoding(encoding: str | None) -> str | None:

@@ -1,6 +1,9 @@
 """The table reader that every command shares."""
 
-from kushare._base.columns import Columns
+from collections.abc import Mapping
+
+from kushare._base.checks import flag
+from kushare._base.columns import Columns, checked_mapping
 from kushare._base.files import PathLike
 from kushare.io._tables.options import TableOptions
 from kushare.io._tables.source import open_source
@@ -13,6 +16,8 @@ def read_table(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
 ) -> Columns:
     """Read a table with a row of column names, to pass wherever a table is taken.
 
@@ -32,15 +37,24 @@ def read_table(
         ``"comma"``, ``"semicolon"``, ``"tab"``, ``"pipe"``, ``"whitespace"``, or the mark itself.
     decimal : str, optional
         ``"point"`` or ``"comma"``, or the mark itself.
+    columns : dict, optional
+        From kushare's name for a column, ending in the column's own unit, to its header:
+        ``{"eirp_dbm": "Power"}``. ``"A+B"`` adds two columns, ``"=4"`` is one value for every row,
+        and ``""`` leaves the name unread.
+    skip_bad_rows : bool
+        Leave out the lines that have too few or too many cells, with a warning. A calculation
+        that takes this option then leaves out the rows that it cannot use, and lists them all.
 
     Returns
     -------
     table
         It has a ``len()``, and ``names``: the headers in lower case, words joined by ``_``.
     """
-    from kushare.io._tables._file_columns import FileColumns
+    from kushare.io._tables._file_cells import FileCells
     from kushare.io._tables.formats import open_rows
 
     options = TableOptions(sheet, encoding, separator, decimal)
+    mapping, skips = checked_mapping(columns), flag("skip_bad_rows", skip_bad_rows)
     with open_source(path) as source:
-        return FileColumns(open_rows(source, options))
+        cells = FileCells(open_rows(source, options), skip_bad_rows=skips)
+    return Columns(cells, mapping, skip_bad_rows=skips)

@@ -7,14 +7,15 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TypeVar
 
 from kushare._base.files import PathLike, as_path
 from kushare.errors import InputError
 
 STANDARD_INPUT = "-"
 
-_MAGIC_BYTES = 16
+_T = TypeVar("_T")
+_START_BYTES = 4096
 # Each with its module, which some builds of Python lack.
 _COMPRESSIONS = {
     b"\x1f\x8b": ("gzip", "gzip"),
@@ -22,19 +23,20 @@ _COMPRESSIONS = {
     **{b"BZh%d1AY&SY" % level: ("bzip2", "bz2") for level in range(1, 10)},
 }
 _FORMATS = {b"PK\x03\x04": "zip", b"\x93NUMPY": "npy", b"PAR1\x15": "parquet"}
-_NOT_READ = {
-    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook; save it as plain .xlsx or CSV",
-    b"%PDF-": "a PDF document; export its table as CSV",
-    b"\x89HDF": "an HDF5 file; export the column as .npy or CSV",
-    b"MATLAB 5.0": "a MATLAB file; export the column with writematrix",
-    b"MATLAB 7.3": "a MATLAB file; export the column with writematrix",
-    b"\x28\xb5\x2f\xfd": "packed with zstd; unpack it with zstd -d",
-    b"ARROW1": "an Arrow (Feather) file; save it as Parquet",
+_OTHER_PACKINGS = {
+    b"\x28\xb5\x2f\xfd": "zstd; unpack it with zstd -d",
+    b"\x04\x22\x4d\x18": "lz4; unpack it with lz4 -d",
+    b"7z\xbc\xaf\x27\x1c": "7-Zip; unpack it with 7z x",
+    b"Rar!\x1a\x07": "RAR; unpack it with unrar x",
+    b"\x1f\x9d\x90": "compress; unpack it with gzip -d",
 }
 
 
 class Source:
-    """The unpacked bytes of one input, read once from start to end."""
+    """The unpacked bytes of one input, read once from start to end.
+
+    ``start`` is the first of them, and ``size`` that of the file as it is stored, or 0 for a pipe.
+    """
 
     def __init__(self, name: str, path: Path | None, raw: IO[bytes], stack: ExitStack) -> None:
         self.name = name
@@ -43,17 +45,18 @@ class Source:
         self._stack = stack
         self._raw = self._stream = raw
         self._peeked = b""
-        self._peeked = self.read(_MAGIC_BYTES)
+        self._peeked = self.read(_START_BYTES)
         if packing := self._match(_COMPRESSIONS):
             self.compression, module = packing
             unpack = import_module(module).open
             self._stream = stack.enter_context(unpack(_Rejoined(self._peeked, raw)))
             self._peeked = b""
-            self._peeked = self.read(_MAGIC_BYTES)
-        if description := self._match(_NOT_READ):
-            raise InputError(f"{name} is {description}")
-        self.format: str = self._match(_FORMATS) or "text"
-        self._size = path.stat().st_size if path else 0
+            self._peeked = self.read(_START_BYTES)
+        if description := self._match(_OTHER_PACKINGS):
+            raise InputError(f"{name} is packed with {description}")
+        self.start = self._peeked
+        self.format = self._match(_FORMATS) or "text"
+        self.size = path.stat().st_size if path else 0
 
     def read(self, size: int) -> bytes:
         """Return the next ``size`` bytes; fewer means that the input has ended."""
@@ -69,7 +72,7 @@ class Source:
 
     def fraction_read(self) -> float | None:
         """Tell how far reading has come, or None for a pipe."""
-        return min(self._raw.tell() / self._size, 1.0) if self._size else None
+        return min(self._raw.tell() / self.size, 1.0) if self.size else None
 
     def as_file(self) -> Path:
         """Return a regular file with these bytes, for a format that is not read in order."""
@@ -85,8 +88,10 @@ class Source:
         """Open ``as_file`` until this source is closed."""
         return self._stack.enter_context(self.as_file().open("rb"))
 
-    def _match(self, table: dict[bytes, Any]) -> Any:
-        return next((found for magic, found in table.items() if self._peeked.startswith(magic)), "")
+    def _match(self, table: dict[bytes, _T]) -> _T | None:
+        return next(
+            (found for magic, found in table.items() if self._peeked.startswith(magic)), None
+        )
 
 
 class _Rejoined(io.RawIOBase):

@@ -9,7 +9,7 @@ COMPACT_STAMP = re.compile(r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T_]?([0-2]\d)([0-
 
 _UNIT = (
     r"db[a-z]?(?:/[a-z0-9]+|\([a-z0-9/ ]+\))?|[mk]?w|[kmg]?hz|[mk]?(?:baud|bd|sym/s)"
-    r"|%|°|deg(?:rees)?|k?m|[mun]?s|sec(?:onds)?|min|h|d|k"
+    r"|%|°|deg(?:rees)?|[ckm]?m|ft|[mun]?s|sec(?:onds)?|min|h|d|k"
 )
 _WITH_UNIT = re.compile(rf"(.*?[\d.])\s*({_UNIT})", re.IGNORECASE)
 _UNIT_ALONE = re.compile(rf"[(\[]?({_UNIT}|utc|linear|percent|fraction|-)[)\]]?", re.IGNORECASE)

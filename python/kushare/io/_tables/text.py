@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from kushare._base.checks import warn
 from kushare._base.files import PathLike
 from kushare.errors import InputError
+from kushare.io._tables.foreign import TEXT_FORMATS, refuse_foreign
 from kushare.io._tables.options import checked_encoding, option
 from kushare.io._tables.source import Source, open_source
 
@@ -155,6 +156,7 @@ def read_text(path: PathLike, *, encoding: str | None = None) -> str:
     """Return a small text file, in any encoding and packed or not, with LF line ends."""
     encoding = checked_encoding(encoding)
     with open_source(path) as source:
+        refuse_foreign(source, wanted="text", advice="", reads=TEXT_FORMATS)
         if source.format != "text":
             raise InputError(f"{source.name} is a {source.format} file; text is needed here")
         text = Text(source, encoding)

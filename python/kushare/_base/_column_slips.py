@@ -1,0 +1,84 @@
+"""Columns that were meant to be read and are not, with advice that gives the right result."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+
+from kushare._base._column_index import Column
+from kushare._base._column_names import bare_stems, column_key, is_density, is_height, parse_name
+from kushare._base.advice import is_offered, map_option, shown
+
+_ALIKE = 0.8  # difflib's ratio: one slip in five letters
+_OTHER_UNITS = {"dbw": "dbm", "ghz": "mhz", "mhz": "khz", "m": "ft", "dbi": "dbd", "mbaud": "kbaud"}
+
+
+def meant_by(column: Column, missing: Iterable[str]) -> str | None:
+    """Return the missing name that a column looks like; a height never looks like an angle."""
+    if column.key.startswith("far_") and column.key != column_key(column.header):
+        return None
+    is_a_height = is_height(column.header)
+    stems = {
+        stem: name
+        for name in missing
+        for stem in bare_stems(name)
+        if not (is_a_height and name.endswith("_deg"))
+    }
+    # The names of a register with two ends are its publisher's, and not misspelt.
+    cutoffs = (1.0, _ALIKE) if column.key == column_key(column.header) else (1.0,)
+    for cutoff in cutoffs:
+        for stem in bare_stems(column.key):
+            if close := get_close_matches(stem, stems, 1, cutoff):
+                return stems[close[0]]
+    # Registers have many names for the height of a mast.
+    words = set(column.name.stem.split("_"))
+    is_mast = words & {"height", "agl"} and not words & {"far", "amsl", "asl"}
+    return stems.get("antennaheight") if is_mast else None
+
+
+def slip(column: Column, name: str) -> str:
+    """Say what is wrong with a column that looks like ``name``, and how to mend it."""
+    unit, wanted = column.name.unit, parse_name(name).unit
+    start = f"a column {column_key(column.header)}, which is not read"
+    leave = f"leave it out with {map_option(name, '')}" if is_offered("columns") else "remove it"
+    if wanted and (is_density(column.name) or (unit and not unit.converts_to(wanted))):
+        if unit and unit.dimension == "doubt":
+            return f"{start}: it may be in {unit.symbol}. {_how_to_name(name, column, '[mW]')}"
+        return f"{start}: its unit cannot be converted to {wanted.symbol}. Convert it, or {leave}"
+    if column.name.stem == "elevation" and unit is None:
+        height = f" with {map_option('elevation_m', column.header)}" * is_offered("columns")
+        return (
+            f"{start}: with no unit, it may be the height of the site. Put its unit in the header, "
+            f"or if it is a height in metres, say so{height}"
+        )
+    if "erp" in column.name.stem.split("_"):
+        name = name.replace("eirp", "erp")
+    return f"{start}: did you mean {name}? {_how_to_name(name, column)}; or {leave}"
+
+
+def _how_to_name(name: str, column: Column, ending: str = "") -> str:
+    stem, _, unit = name.rpartition("_")
+    other = _OTHER_UNITS.get(unit) if column.name.unit is None else None
+    if not is_offered("columns"):
+        return "Rename it" + f", ending in its own unit, such as {stem}_{other}" * bool(other)
+    if other:
+        symbols = [getattr(parse_name(f"x_{one}").unit, "symbol", "") for one in (unit, other)]
+        return (
+            f"If it is in {symbols[0]}, give {map_option(name, column.header)}; if in "
+            f"{symbols[1]}, {map_option(f'{stem}_{other}', column.header)}"
+        )
+    return f"Rename it, or give {map_option(name, column.header + ending)}"
+
+
+def absence(name: str, columns: Collection[Column]) -> str:
+    """Word the lack of a column that is needed, after the table's name."""
+    free = [column for column in columns if not column.is_mapped and not column.is_spare]
+    text = f"has no column {name}; it has "
+    text += ", ".join(column_key(c.header) for c in columns if c.key and not c.is_mapped) or "none"
+    if alike := next((column for column in free if meant_by(column, [name])), None):
+        return f"{text}. It has {slip(alike, name)}"
+    if not is_offered("columns"):
+        return text
+    stem = parse_name(name).stem
+    kin = [c for c in free if f"_{stem}_" in f"_{c.name.stem}_" and not c.key.startswith("far_")]
+    if len(kin) == 1 and not is_height(kin[0].header) and not is_density(kin[0].name):
+        return f"{text}. Is it {shown(kin[0].header)}? {_how_to_name(name, kin[0])}"
+    return f"{text}. Name its column with {map_option(name, 'HEADER')}"
