@@ -36,9 +36,10 @@ static inline Words bits_of(Doubles x) { return xsimd::bitwise_cast<std::uint64_
 static inline Doubles from_bits(Words x) { return xsimd::bitwise_cast<double>(x); }
 
 // Asks for the memory that a pass will reach soon. It may lie past the array, hence the integers.
+// Unless it is inlined, GCC takes it for a function with no effect and drops the call.
 template <class T>
-static inline void prefetch_ahead([[maybe_unused]] const T* values,
-                                  [[maybe_unused]] std::size_t index) {
+static KUSHARE_INLINE void prefetch_ahead([[maybe_unused]] const T* values,
+                                          [[maybe_unused]] std::size_t index) {
 #ifdef __GNUC__
     const std::uintptr_t ahead =
         reinterpret_cast<std::uintptr_t>(values) + index * sizeof(T) + 2048;
