@@ -26,3 +26,4 @@ target_compile_definitions(_core PRIVATE
   KUSHARE_COMPILER="${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}")
 kushare_link_kernels(_core)
 install(TARGETS _core LIBRARY DESTINATION kushare)
+install(DIRECTORY examples/ DESTINATION kushare/_examples)

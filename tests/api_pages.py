@@ -10,10 +10,8 @@ import re
 import textwrap
 from pathlib import Path
 
-import typer.main
-
 from kushare.cli import main
-from kushare.cli._app import app_for
+from kushare.cli._app import all_commands
 
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "public_surface.txt"
@@ -106,9 +104,10 @@ def surface():
             is_method = inspect.isroutine(member) and attribute[0] != "_"
             full = f"{label}.{attribute}"
             lines.update(_callable_lines(full, member) if is_method else [full])
-    for name, command in typer.main.get_command(app_for()).commands.items():
+    for name, command in all_commands().items():
         for one in command.params:
-            default = "" if one.default in (None, False) else f" = {one.default}"
+            usual = one.to_info_dict()["default"]
+            default = "" if usual in (None, False) else f" = {usual}"
             lines.update(
                 f"command {name} {flag}{default}" for flag in one.opts + one.secondary_opts
             )

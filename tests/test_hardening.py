@@ -170,7 +170,7 @@ def test_a_request_too_large_for_memory_is_refused(request_):
 
 def test_importing_loads_nothing_heavy():
     heavy = (
-        "pyarrow typer rich matplotlib shapely pyproj sgp4 dask pandas scipy astropy pint jinja2"
+        "pyarrow click rich matplotlib shapely pyproj sgp4 dask pandas scipy astropy pint jinja2"
     )
     code = "import sys, kushare.bo1293, kushare.f1494, kushare.ngso, kushare.ap30, kushare.io"
     loaded = python(f"{code}; print(*sys.modules)").stdout.split()

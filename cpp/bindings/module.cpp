@@ -7,4 +7,5 @@ PYBIND11_MODULE(_core, module) {
     kushare::bindings::register_series(module);
     kushare::bindings::register_orbit(module);
     kushare::bindings::register_beam(module);
+    kushare::bindings::register_path(module);
 }

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from kushare._core._beam import *
 from kushare._core._mask import *
 from kushare._core._orbit import *
+from kushare._core._path import *
 from kushare._core._series import *
 
 version: str

@@ -159,14 +159,11 @@ def _slips(ci_up_db: Floats, ci_down_db: Floats) -> tuple[str, ...]:
     return ()
 
 
-def resolve_ratios(
-    region: FloatArray, given: Sequence[FloatArray], where: Callable[[int], str]
-) -> Ratios:
-    """Complete the ratios from ``given``, which follows ``RATIO_SPECS`` and has NaN for none."""
-    overall, x, up, down = given
+def ratio_faults(region: FloatArray, given: Sequence[FloatArray]) -> dict[str, NDArray[np.bool_]]:
+    """Return each way in which ratios can be incomplete or at odds, and where they are so."""
     has_overall, has_x, has_up, has_down = (~np.isnan(values) for values in given)
     has_epm = region != 2
-    faults = {
+    return {
         "region must be 1, 2 or 3": region != np.round(region),
         "pr_up_db and pr_down_db go together; give both or neither": has_up != has_down,
         "x_db and pr_up_db with pr_down_db say the same thing; give only one": has_x & has_up,
@@ -177,7 +174,16 @@ def resolve_ratios(
             has_epm & ~has_x & ~has_up
         ),
     }
-    for message, wrong in faults.items():
+
+
+def resolve_ratios(
+    region: FloatArray, given: Sequence[FloatArray], where: Callable[[int], str]
+) -> Ratios:
+    """Complete the ratios from ``given``, which follows ``RATIO_SPECS`` and has NaN for none."""
+    overall, x, up, down = given
+    has_overall, _, has_up, has_down = (~np.isnan(values) for values in given)
+    has_epm = region != 2
+    for message, wrong in ratio_faults(region, given).items():
         if wrong.any():
             raise InputError(f"{where(int(wrong.argmax()))}: {message}")
 

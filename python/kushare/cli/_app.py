@@ -1,48 +1,53 @@
-"""Builds the parser from the modules in ``_commands``."""
+"""The group of commands, which are the modules of ``_commands``."""
 
-from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from kushare import build_info
 from kushare.cli import _commands
+from kushare.cli._parameters import command_of
 
 
-def app_for(arguments: Sequence[str] = ()) -> typer.Typer:
-    """Return the parser. Where the arguments name a command, only that one is loaded."""
-    app = typer.Typer(
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    )
-    app.callback()(_kushare)
-    names = sorted(file.stem for file in Path(_commands.__file__).parent.glob("[a-z]*.py"))
-    for name in [name for name in names if name in arguments[:1]] or names:
-        app.command()(getattr(import_module(f"{_commands.__name__}.{name}"), name))
-    return app
+class _Commands(click.Group):
+    """Loads only the command that is run."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(file.stem for file in Path(_commands.__file__).parent.glob("[a-z]*.py"))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        return command_of(getattr(import_module(f"{_commands.__name__}.{cmd_name}"), cmd_name))
 
 
-def _print_version(wanted: bool) -> None:
+def _print_version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
         info = build_info()
         print(f"kushare {info['version']} ({info['simd']}, {info['threads']} threads)")
-        raise typer.Exit
+        context.exit()
 
 
-def _kushare(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version",
-            callback=_print_version,
+app = _Commands(
+    "kushare",
+    help="Spectrum sharing calculations for 10.7-12.75 GHz.",
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    params=[
+        click.Option(
+            ["--version"],
+            is_flag=True,
             is_eager=True,
+            expose_value=False,
+            callback=_print_version,
             help="Show the version and the instruction set in use.",
-        ),
-    ] = False,
-) -> None:
-    """Spectrum sharing calculations for 10.7-12.75 GHz."""
+        )
+    ],
+)
+
+
+def all_commands() -> dict[str, click.Command]:
+    """Load every command."""
+    context = click.Context(app)
+    found = {name: app.get_command(context, name) for name in app.list_commands(context)}
+    return {name: command for name, command in found.items() if command is not None}

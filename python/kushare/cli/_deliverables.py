@@ -7,13 +7,12 @@ from io import StringIO
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
 from kushare._base.display import Table, column_table
 from kushare._base.files import check_outputs, replacing, write_csv, write_text
 from kushare._base.results import Result
 from kushare._base.runtime import require_extra
 from kushare.cli._output import option
+from kushare.cli._parameters import Context
 from kushare.errors import InputError
 
 PlotOption = Annotated[Path | None, option("Draw the result as .png, .svg or .pdf.", "FILE")]
@@ -30,7 +29,7 @@ class Deliverables:
 
     def __init__(
         self,
-        context: typer.Context,
+        context: Context,
         plot: Path | None,
         report: Path | None,
         *,

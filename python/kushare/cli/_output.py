@@ -4,27 +4,26 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from kushare._base.display import as_text
 from kushare._base.results import Result, notes_of, tables_of
+from kushare.cli._parameters import Option
 from kushare.cli._process import Exit, Verdict
 
 
-def option(text: str, metavar: str) -> Any:
+def option(text: str, metavar: str) -> Option:
     """Declare an option that takes its name from its parameter."""
-    return typer.Option(help=text, metavar=metavar)
+    return Option(help=text, metavar=metavar)
 
 
-JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as strict JSON.")]
-CheckFlag = Annotated[bool, typer.Option("--check", help="Exit with 1 if a criterion fails.")]
+JsonFlag = Annotated[bool, Option("--json", help="Print the result as strict JSON.")]
+CheckFlag = Annotated[bool, Option("--check", help="Exit with 1 if a criterion fails.")]
 StrictFlag = Annotated[
-    bool, typer.Option("--strict", help="As --check, and exit with 3 if a pass is not conclusive.")
+    bool, Option("--strict", help="As --check, and exit with 3 if a pass is not conclusive.")
 ]
 ThreadsOption = Annotated[
-    int | None, typer.Option("--threads", help="Threads to use; by default, all usable cores.")
+    int | None, Option("--threads", help="Threads to use; by default, all usable cores.")
 ]
 
 

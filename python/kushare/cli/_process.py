@@ -37,7 +37,7 @@ def main(arguments: list[str] | None = None) -> None:
     with redirect_stderr(_Messages(sys.stderr)), warnings.catch_warnings():
         warnings.simplefilter("always", KushareWarning)
         warnings.showwarning = _show_warning
-        code = _outcome(sys.argv[1:] if arguments is None else arguments)
+        code = _outcome(sys.argv[1:] if arguments is None else list(arguments))
         _flush_or_discard(sys.stdout)
     sys.exit(int(code))
 
@@ -65,17 +65,21 @@ def _outcome(arguments: list[str]) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    from kushare.cli._app import app_for
+    import click
+
+    from kushare.cli._app import app
 
     try:
-        app_for(arguments)(arguments, prog_name="kushare")
+        # Not through click's main, which ends a closed pipe and Ctrl-C with 1.
+        with app.make_context("kushare", arguments) as context:
+            app.invoke(context)
     except Verdict as verdict:
         return verdict.code
-    except SystemExit as stop:
-        if stop.code in (None, Exit.RAN, Exit.BAD_INPUT, Exit.INTERRUPTED):
-            return int(stop.code or 0)
-        # The parser turns a closed pipe and an EOFError into 1, which here means a failed check.
-        raise stop.__context__ or stop from None
+    except click.ClickException as error:
+        error.show(sys.stderr)
+        return Exit.BAD_INPUT
+    except click.exceptions.Exit:  # after --help or --version
+        pass
     return Exit.RAN
 
 

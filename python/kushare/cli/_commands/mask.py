@@ -4,11 +4,10 @@ import math
 import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from kushare._base.files import write_csv
 from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption
 from kushare.cli._output import JsonFlag, ThreadsOption, option, show
+from kushare.cli._parameters import Context, Option
 from kushare.errors import InputError
 
 if TYPE_CHECKING:
@@ -19,7 +18,7 @@ _MOST_OFFSETS = 10_000_000
 
 
 def mask(
-    context: typer.Context,
+    context: Context,
     offset_mhz: Annotated[
         list[float] | None, option("Interferer's frequency less the wanted; repeatable.", "MHZ")
     ] = None,
@@ -41,9 +40,9 @@ def mask(
     sidelobe2_db: Annotated[float | None, option("Its second side lobe.", "DB")] = None,
     filter_db: Annotated[float | None, option("The filtering of its side lobes.", "DB")] = None,
     explain: Annotated[
-        bool, typer.Option("--explain", help="Show the limits, components and powers.")
+        bool, Option("--explain", help="Show the limits, components and powers.")
     ] = False,
-    as_csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False,
+    as_csv: Annotated[bool, Option("--csv", help="Print CSV.")] = False,
     threads: ThreadsOption = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
