@@ -2,29 +2,28 @@
 
 from typing import Annotated
 
-import typer
-
+from kushare.cli._parameters import Option
 from kushare.errors import InputError
 
 SheetOption = Annotated[
     str | None,
-    typer.Option("--sheet", metavar="NAME", help="Sheet of a workbook, by name or from 1."),
+    Option("--sheet", metavar="NAME", help="Sheet of a workbook, by name or from 1."),
 ]
 EncodingOption = Annotated[
     str | None,
-    typer.Option("--encoding", metavar="NAME", help="Text encoding, such as cp1251."),
+    Option("--encoding", metavar="NAME", help="Text encoding, such as cp1251."),
 ]
 SeparatorOption = Annotated[
     str | None,
-    typer.Option("--separator", metavar="MARK", help="comma, semicolon, tab, pipe or whitespace."),
+    Option("--separator", metavar="MARK", help="comma, semicolon, tab, pipe or whitespace."),
 ]
 DecimalOption = Annotated[
     str | None,
-    typer.Option("--decimal", metavar="MARK", help="Decimal mark: point or comma."),
+    Option("--decimal", metavar="MARK", help="Decimal mark: point or comma."),
 ]
 MapOption = Annotated[
     list[str] | None,
-    typer.Option(
+    Option(
         "--map",
         metavar="NAME=HEADER",
         help="Read a column under our name, which ends in its unit: eirp_dbm=Power. A+B adds two "
@@ -32,7 +31,7 @@ MapOption = Annotated[
     ),
 ]
 SkipBadRowsFlag = Annotated[
-    bool, typer.Option("--skip-bad-rows", help="Leave out, and list, rows that cannot be used.")
+    bool, Option("--skip-bad-rows", help="Leave out, and list, rows that cannot be used.")
 ]
 
 

@@ -112,7 +112,8 @@ class _Parser:
             raise
         except expat.ExpatError as error:
             fault = "is cut short" if is_last else "is not well formed"
-            raise self._refusal(f"the XML {fault}: {expat.ErrorString(error.code)}") from error
+            reason = expat.ErrorString(error.code)
+            raise self._refusal(f"this is not valid XML: it {fault} ({reason})") from error
         except (LookupError, ValueError) as error:
             raise self._refusal(f"its encoding is not read ({error}); save it as UTF-8") from error
         self._fed += len(piece)
