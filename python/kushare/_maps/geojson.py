@@ -13,7 +13,7 @@ from kushare._maps.rings import Rings, as_pairs, checked_ring, the_short_way
 from kushare._maps.shapes import Shape
 from kushare.errors import InputError
 
-_DEEPEST = 8
+DEEPEST = 8
 _KINDS = ("Polygon", "LineString", "Point")
 
 
@@ -32,13 +32,15 @@ class Drawing:
 
     features: list[Feature]
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     orbital_longitude_deg: float | None = None
     """Of the satellite for which it was drawn."""
 
-    def doubt(self, text: str) -> None:
-        """Warn, and say the same in the notes of whatever is made of this map."""
-        warn(text)
-        self.notes.append(text)
+    def remarks(self) -> list[str]:
+        """Warn of the doubts, and return them with the notes."""
+        for doubt in self.doubts:
+            warn(doubt)
+        return self.doubts + self.notes
 
 
 class Piece(NamedTuple):
@@ -68,7 +70,7 @@ def as_drawing(name: str, geojson: object) -> Drawing:
     root = root._replace(projection=projection_of(name, crs) if hasattr(crs, "to_wkt") else None)
     if root.geometry is None:
         raise InputError(f"{name} must be a GeoJSON object with polygons, not nothing")
-    return Drawing(list(_features(root, 0)))
+    return Drawing(list(opened(root)))
 
 
 def polygons_in(name: str, geojson: object, notes: list[str] | None = None) -> list[Piece]:
@@ -83,9 +85,10 @@ def polygons_in(name: str, geojson: object, notes: list[str] | None = None) -> l
             pieces.append(Piece(part.feature.where, shape, part.feature.properties))
     if not pieces:
         raise InputError(f"{name} holds no polygon{_instead(parts)}")
-    said = Drawing([], [*drawing.notes, *rings.finish([piece.shape for piece in pieces])])
+    mended = rings.finish([piece.shape for piece in pieces])
+    said = Drawing([], [*mended, *drawing.notes], list(drawing.doubts))
     if lines[False]:
-        said.doubt(
+        said.doubts.append(
             f"Lines in {name} that do not close were passed over ({lines[False]:,} in all); if "
             "they bound an area, make polygons of them."
         )
@@ -98,8 +101,9 @@ def polygons_in(name: str, geojson: object, notes: list[str] | None = None) -> l
     said.notes += [f"{text.format(name)} ({n:,} in all)." for text, n in counted.items() if n]
     systems = {part.feature.projection.name for part in parts if part.feature.projection}
     said.notes += [f"{name} was reprojected from {one} to WGS 84." for one in sorted(systems)]
+    remarks = said.remarks()
     if notes is not None:
-        notes += said.notes
+        notes += remarks
     return pieces
 
 
@@ -135,14 +139,14 @@ def _ring(where: str, pairs: FloatArray, feature: Feature, rings: Rings) -> Floa
     return the_short_way(ring) if feature.projection.is_planar else rings.unwrapped(where, ring)
 
 
-def _features(feature: Feature, depth: int) -> Iterator[Feature]:
+def opened(feature: Feature, depth: int = 0) -> Iterator[Feature]:
     """Open collections, until each feature has one geometry."""
     where, node = feature.where, feature.geometry
     if node is None:
         yield feature
         return
-    if depth > _DEEPEST:
-        raise InputError(f"{where}: collections are nested past the limit of {_DEEPEST} levels")
+    if depth > DEEPEST:
+        raise InputError(f"{where}: collections are nested past the limit of {DEEPEST} levels")
     if not isinstance(node, Mapping):
         raise InputError(
             f"{where} must be a GeoJSON object with polygons, not a {type(node).__name__}"
@@ -154,12 +158,12 @@ def _features(feature: Feature, depth: int) -> Iterator[Feature]:
         key, word = ("features", "feature") if kind[0] == "F" else ("geometries", "geometry")
         for index, member in enumerate(_listed(where, node.get(key), key)):
             inner = feature._replace(where=f"{where}, {word} {index}", geometry=member)
-            yield from _features(inner, depth + 1)
+            yield from opened(inner, depth + 1)
     elif kind == "Feature":
         own = dict(own) if isinstance(own := node.get("properties"), Mapping) else {}
         own = own if node.get("id") is None else {"id": node["id"], **own}
         inner = feature._replace(geometry=node.get("geometry"), properties=own)
-        yield from _features(inner, depth + 1)
+        yield from opened(inner, depth + 1)
     else:
         yield feature
 

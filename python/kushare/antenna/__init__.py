@@ -20,6 +20,7 @@ from kushare.antenna._patterns import (
     gain_of_pieces as gain_of_pieces,
     highest_gain_of_pieces as highest_gain_of_pieces,
     name_of as name_of,
+    named_patterns as named_patterns,
     notes_on as notes_on,
     pieces_of as pieces_of,
 )

@@ -1,13 +1,15 @@
 """What every pattern offers, and how kushare's other packages take one apart."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._base.checks import FloatArray, Floats, Numbers, Spec, scalar_or_array
+from kushare._base.checks import FloatArray, Floats, Numbers, Spec, instance, scalar_or_array
+from kushare.errors import InputError
 
 _OFF_AXIS = Spec("deg", -180.0, 180.0)
 GAIN = Spec("dBi", -100.0, 90.0, hint="a gain is in dBi, not a power ratio")
@@ -78,6 +80,16 @@ def doubts_about(pattern: Pattern, *, shape_only: bool = False) -> tuple[str, ..
 def notes_on(pattern: Pattern) -> tuple[str, ...]:
     """Return what was done to make a pattern of a file, such as taking an envelope."""
     return getattr(pattern, "notes", ())
+
+
+def named_patterns(antennas: object) -> dict[str, Pattern]:
+    """Take the argument ``antennas``: None, or patterns by the names that a table gives them."""
+    if not isinstance(antennas := {} if antennas is None else antennas, Mapping):
+        raise InputError("antennas must be a dict from names to patterns of kushare.antenna")
+    return {
+        str(name).strip(): instance(f"antennas[{name!r}]", pattern, Pattern)
+        for name, pattern in antennas.items()
+    }
 
 
 def gain_of_pieces(

@@ -1,5 +1,6 @@
 """A service area: its shape, and the lines along which it is examined."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from kushare._base.checks import FloatArray, Numbers, flag, warn
 from kushare._base.columns import Columns, as_columns
-from kushare._base.places import place_columns, places
+from kushare._base.places import places
 from kushare._base.runtime import require_extra
 from kushare._maps.geojson import as_drawing, polygons_in
 from kushare._maps.rings import Rings, checked_ring, the_short_way
@@ -107,16 +108,17 @@ def area_of_polygons(name: str, geojson: object) -> ServiceArea:
     return ServiceArea(name, Outline(shape, lines, tuple(notes), drawing.orbital_longitude_deg))
 
 
-def area_of_points(table: Columns, joined: bool = True) -> ServiceArea:
+def area_of_points(table: Columns, joined: bool = True, remarks: Sequence[str] = ()) -> ServiceArea:
     """As `ServiceArea.from_edge_points`, for a table."""
     name = table.source
     latitude, longitude = places(table)
     points = np.column_stack([longitude, latitude])
-    notes = _doubts_of_unit(name, points)
-    if ignored := table.unused([*place_columns(table), "elevation_deg"]):
+    notes = [*remarks, *_doubts_of_unit(name, points)]
+    if ignored := table.unused(["latitude_deg", "longitude_deg", "elevation_deg"]):
         notes.append(f"These columns of {name} were not read: {', '.join(ignored)}.")
-    if "elevation_deg" in table.names:
+    if table.has("elevation_deg"):
         points = np.column_stack([points, table.numbers("elevation_deg", ELEVATION)])
+    notes += table.notes()
     if not flag("joined", joined) and len(points):
         notes.append(
             "Only the given points were examined: not the edge between them, nor whether a "

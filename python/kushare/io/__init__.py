@@ -1,12 +1,14 @@
 """Reads the files that engineers have."""
 
-from kushare.io._geography import read_service_area, read_zones
+from kushare.io._antennas import read_antenna, read_antenna_shape as read_antenna_shape
+from kushare.io._geography import map_files as map_files, read_service_area, read_zones
 from kushare.io._orbits import read_constellation
 from kushare.io._records import read_interference
 from kushare.io._scenario import read_scenario, read_scenario_and_files as read_scenario_and_files
 from kushare.io._tables.reader import read_table
 
 __all__ = [
+    "read_antenna",
     "read_constellation",
     "read_interference",
     "read_scenario",

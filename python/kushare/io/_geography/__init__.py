@@ -1,5 +1,6 @@
 """Service areas, and maps of radio-climatic zones."""
 
-from kushare.io._geography._areas import read_service_area, read_zones
+from kushare.io._geography._map_files import read_service_area, read_zones
+from kushare.io._geography._shapefiles import map_files
 
-__all__ = ["read_service_area", "read_zones"]
+__all__ = ["map_files", "read_service_area", "read_zones"]
