@@ -80,6 +80,7 @@ def test_links_and_cited_tests_exist(page):
     text = page.read_text(encoding="utf-8")
     assert text.startswith("# ")
     for target in re.findall(r"\]\((?!https?:)([^)#]+)", text):
-        assert (page.parent / target).exists()
+        # The pictures are drawn when the manual is built, which fails if one is missing.
+        assert target.startswith("_pictures/") or (page.parent / target).exists()
     for file, name in re.findall(r"`([\w/]+\.py)::(\w+)`", text):
         assert f"def {name}(" in (ROOT / "tests" / file).read_text(encoding="utf-8")

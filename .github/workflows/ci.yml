@@ -18,6 +18,10 @@ jobs:
         with:
           name: benchmarks
           path: build/benchmarks.json
+      - uses: actions/upload-artifact@v4
+        with:
+          name: manual
+          path: build/manual
 
   wheels:
     strategy:

@@ -1,4 +1,4 @@
-"""Reads the public API. Run as a script, it rewrites docs/api.md and extends the pinned surface."""
+"""Reads the public API. Run as a script, it extends the pinned surface."""
 
 import contextlib
 import dataclasses
@@ -6,8 +6,6 @@ import importlib
 import inspect
 import io
 import json
-import re
-import textwrap
 from pathlib import Path
 
 from kushare.cli import main
@@ -15,8 +13,7 @@ from kushare.cli._app import all_commands
 
 ROOT = Path(__file__).parents[1]
 PINNED = ROOT / "tests" / "public_surface.txt"
-REFERENCE = ROOT / "docs" / "api.md"
-TOPICS = "bo1293 f1494 ap30 ngso antenna geometry io plot report"
+TOPICS = "bo1293 bss f1494 ap30 ngso antenna geometry io plot report"
 MODULES = ["kushare", *(f"kushare.{topic}" for topic in TOPICS.split())]
 # The classes that users call. The others come from functions or from class methods.
 CALLED = {"Carrier", "AnalogCarrier", "TabulatedMask", "Link", "Accumulator", "Assignment"}
@@ -116,54 +113,6 @@ def surface():
     return lines
 
 
-def _markdown(value):
-    """Turn a NumPy-style docstring into Markdown, less its examples."""
-    text = (inspect.getdoc(value) or "").replace("``", "`")
-    summary, *rest = re.split(r"\n*^(\w+)\n-{3,}\n", text, flags=re.MULTILINE)
-    blocks = [summary]
-    for heading, body in zip(rest[::2], rest[1::2], strict=True):
-        if heading in ("Parameters", "Attributes"):
-            rows = [_row(entry) for entry in re.split(r"\n(?=\S)", body.strip())]
-            blocks.append("\n".join([f"| {heading[:-1]} | |", "|---|---|", *rows]))
-        elif heading != "Examples":
-            blocks.append(f"{heading}: {' '.join(body.split())}")
-    return "\n\n".join(blocks)
-
-
-def _row(entry):
-    heading, _, meaning = entry.partition("\n")
-    names, _, kind = heading.partition(" : ")
-    return f"| `{names}` | {' '.join(meaning.split()) or kind} |"
-
-
-def _call(label, function):
-    text = label + str(inspect.Signature(parameters(function)))
-    return f"```text\n{textwrap.fill(text, 100, subsequent_indent='    ')}\n```"
-
-
-def reference():
-    """Return the text of docs/api.md."""
-    blocks = [
-        "# API reference",
-        "Made from the docstrings by `python tests/api_pages.py`; `help()` shows their examples "
-        "too. Every result also has `to_dict()`; see the [conventions](conventions.md).",
-    ]
-    last_module = None
-    for module, name, value in public_objects():
-        if module is not last_module:
-            blocks += [f"## {module.__name__}", _markdown(last_module := module)]
-        blocks.append(f"### {module.__name__.rpartition('.')[2]}.{name}")
-        if name in CALLED or inspect.isfunction(value):
-            blocks.append(_call(name, value))
-        blocks.append(_markdown(value))
-        for attribute, member in members(value) if inspect.isclass(value) else ():
-            if isinstance(member, property) and attribute[0] != "_":
-                blocks.append(f"`.{attribute}`: {_markdown(member)}")
-            elif attribute != "to_dict" and attribute[0] != "_":
-                blocks += [_call(f"{name}.{attribute}", member), _markdown(member)]
-    return "\n\n".join(blocks) + "\n"
-
-
 def pinned():
     return set(PINNED.read_text(encoding="utf-8").splitlines())
 
@@ -172,4 +121,3 @@ if __name__ == "__main__":
     PINNED.write_text(
         "".join(f"{line}\n" for line in sorted(pinned() | surface())), encoding="utf-8"
     )
-    REFERENCE.write_text(reference(), encoding="utf-8")

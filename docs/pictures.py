@@ -1,0 +1,28 @@
+"""The manual's pictures, drawn from the examples by the commands themselves."""
+
+import contextlib
+import io
+from pathlib import Path
+
+from kushare.cli import main
+
+ROOT = Path(__file__).parents[1]
+COMMANDS = {
+    "mask.png": "mask --symbol-rate-mbaud 27.5 --offset-mhz 38.36",
+    "margins.png": "margins examples/plan-assignments.csv examples/plan-entries.csv",
+    "exceedance.png": "assess examples/interference.csv",
+    "simulation.png": "simulate examples/walker-shell.toml",
+    "coordination.png": "coordinate examples/stations.csv examples/corsica.geojson --region 1 "
+    "--frequency-ghz 12.015 --orbital-longitude-deg -7",
+}
+
+
+def draw_all(folder):
+    folder.mkdir(exist_ok=True)
+    for name, command in COMMANDS.items():
+        with contextlib.chdir(ROOT), contextlib.redirect_stdout(io.StringIO()):
+            try:
+                main([*command.split(), "--plot", str(folder / name)])
+            except SystemExit as stop:
+                if stop.code:
+                    raise RuntimeError(f"kushare {command} ended with {stop.code}") from None
