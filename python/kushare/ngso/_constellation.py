@@ -23,7 +23,12 @@ from kushare._base.memory import require_memory
 from kushare._base.results import Result
 from kushare.errors import InputError
 from kushare.ngso._element_sets import HIGHEST_ECCENTRICITY
-from kushare.ngso._orbit_doubts import doubt_inclinations, doubt_shell, doubt_spread
+from kushare.ngso._orbit_doubts import (
+    doubt_altitude,
+    doubt_inclinations,
+    doubt_planes,
+    doubt_spread,
+)
 from kushare.ngso._orbits import (
     EARTH_RADIUS_KM,
     GEOSTATIONARY_RADIUS_KM,
@@ -33,7 +38,7 @@ from kushare.ngso._orbits import (
 )
 from kushare.ngso._satellites import Satellites, unknown_name
 
-_ALTITUDE = Spec("km", LOWEST_ALTITUDE_KM, 100_000.0)
+ALTITUDE = Spec("km", LOWEST_ALTITUDE_KM, 100_000.0)
 _SEMI_MAJOR_AXIS = Spec(
     "km", EARTH_RADIUS_KM, 200_000.0, hint="it is measured from the Earth's centre, in km"
 )
@@ -115,7 +120,7 @@ class Constellation(Result):
         spread_deg = 360.0 if choice("pattern", pattern, ("delta", "star")) == "delta" else 180.0
         own = {"plane_spacing_deg": plane_spacing_deg, "phase_deg": phase_deg}
         given = {
-            "altitude_km": _ALTITUDE.array("altitude_km", altitude_km),
+            "altitude_km": ALTITUDE.array("altitude_km", altitude_km),
             "inclination_deg": INCLINATION.array("inclination_deg", inclination_deg),
             "planes": _whole("planes", planes, _COUNT),
             "satellites_per_plane": _whole("satellites_per_plane", satellites_per_plane, _COUNT),
@@ -292,7 +297,8 @@ def _shell(
             f"phasing is {phasing:g}; it must be under planes, {planes:g} ({_PHASING.hint})"
         )
     each = satellites_per_plane
-    doubt_shell(altitude_km, planes, each, plane_spacing_deg)
+    doubt_altitude(altitude_km)
+    doubt_planes(planes, each, plane_spacing_deg)
     plane, slot = np.divmod(np.arange(planes * each), each)
     nodes, kind = spread_deg * plane / planes, f"Walker {pattern}"
     if plane_spacing_deg is not None:

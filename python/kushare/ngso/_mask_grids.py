@@ -1,10 +1,10 @@
 """The tables of a pfd mask as flat arrays, and the look-up of Rec. ITU-R S.1503 §C4."""
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,18 +12,12 @@ from numpy.typing import NDArray
 from kushare._base.checks import FloatArray, Floats
 
 Indices: TypeAlias = NDArray[np.int64]
+Row: TypeAlias = tuple[FloatArray, FloatArray]  # a rising c, and the levels there
 
 SILENCE_DB = -900.0  # filings write -999 or -1000
 WIDEST_ANGLE_DEG = 360.0
-_AXES_APART_DEG = 1024.0  # lays many axes end to end, so that one search serves them all
-
-
-class Row(NamedTuple):
-    """The levels at one b, against a rising c."""
-
-    b_deg: float
-    c_deg: FloatArray
-    levels_db: FloatArray
+_ROWS_AT_ONCE = 128
+AXES_APART_DEG = 1024.0  # lays many axes end to end, so that one search serves them all
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +45,26 @@ class Grids:
         borders = (self.latitudes_deg[:-1] + self.latitudes_deg[1:]) / 2
         return np.asarray(np.searchsorted(borders, latitude_deg), np.int64)
 
-    def rows(self, table: int) -> Iterator[Row]:
-        for row in range(self.table_starts[table], self.table_starts[table + 1]):
-            levels = self.levels_db[self.row_starts[row] : self.row_starts[row + 1]]
-            yield Row(self.b_deg[row], self.c_deg[self.axis_starts[row] :][: len(levels)], levels)
+    def nodes(self, first_row: int, end_row: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Return b, c and the level of every value in a run of rows."""
+        starts = self.row_starts[first_row : end_row + 1]
+        rows = np.repeat(np.arange(first_row, first_row + len(starts) - 1), np.diff(starts))
+        along = np.arange(starts[0], starts[-1]) - self.row_starts[rows]
+        c_deg = self.c_deg[self.axis_starts[rows] + along]
+        return self.b_deg[rows], c_deg, self.levels_db[starts[0] : starts[-1]]
+
+    def table_nodes(self, table: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        return self.nodes(self.table_starts[table], self.table_starts[table + 1])
+
+    def digest(self) -> str:
+        """Return a SHA-256 that does not depend on the order in which a file gave the values."""
+        from hashlib import sha256
+
+        digest = sha256(self.latitudes_deg.tobytes() + self.row_starts[self.table_starts].tobytes())
+        for row in range(0, len(self.b_deg), _ROWS_AT_ONCE):
+            for values in self.nodes(row, row + _ROWS_AT_ONCE):
+                digest.update(values.data)
+        return digest.hexdigest()
 
     def level_db(self, latitude_deg: Floats, b_deg: Floats, c_deg: Floats) -> FloatArray:
         """Interpolate bilinearly in the nearest latitude's table, holding its edges."""
@@ -89,7 +99,7 @@ class _Axes:
     def __init__(self, angles_deg: FloatArray, starts: Indices) -> None:
         self._angles = angles_deg
         lengths = np.diff(starts, append=len(angles_deg))
-        self._shifts = np.repeat(_AXES_APART_DEG * np.arange(len(starts)), lengths)
+        self._shifts = np.repeat(AXES_APART_DEG * np.arange(len(starts)), lengths)
         self._keys = angles_deg + self._shifts
 
     def locate(
@@ -107,7 +117,7 @@ class GridsBuilder:
     """Gathers tables in any order of latitude, holding each level once."""
 
     def __init__(self) -> None:
-        self._tables: dict[float, tuple[FloatArray, list[int], list[int], FloatArray]] = {}
+        self._tables: dict[float, tuple[FloatArray, Indices, Indices, FloatArray]] = {}
         self._axis_starts: dict[bytes, int] = {}
         self._c_deg = array("d")
 
@@ -117,14 +127,15 @@ class GridsBuilder:
     def __len__(self) -> int:
         return len(self._tables)
 
-    def add(self, latitude_deg: float, rows: list[Row]) -> None:
-        """Take the rows of one latitude, in any order of b."""
-        rows = sorted(rows, key=lambda row: row.b_deg)
+    def add(self, latitude_deg: float, rows: Mapping[float, Row]) -> None:
+        """Take the rows of one latitude, by b in any order."""
+        b_deg = sorted(rows)
+        axes, levels = zip(*(rows[b] for b in b_deg), strict=True)
         self._tables[latitude_deg] = (
-            np.array([row.b_deg for row in rows], np.float64),
-            [len(row.c_deg) for row in rows],
-            [self._axis_start(row.c_deg) for row in rows],
-            np.concatenate([row.levels_db for row in rows]),
+            np.array(b_deg, np.float64),
+            np.array(list(map(len, axes))),
+            np.array(list(map(self._axis_start, axes))),
+            np.concatenate(levels),
         )
 
     def build(self) -> Grids:

@@ -24,7 +24,7 @@ class OperatingParameters(Result):
 
     Attributes
     ----------
-    system, parameter_id, low_frequency_ghz, high_frequency_ghz
+    system, param_id, low_frequency_ghz, high_frequency_ghz
         As filed; None where the file does not say.
     exclusion_deg : tuple
         For each orbital plane (0 is all of them), its number and its pairs of a latitude and the
@@ -39,7 +39,7 @@ class OperatingParameters(Result):
     """
 
     system: str | None = None
-    parameter_id: int | None = None
+    param_id: int | None = None
     low_frequency_ghz: float | None = None
     high_frequency_ghz: float | None = None
     exclusion_deg: tuple[tuple[int, Curve], ...] = ()
@@ -57,7 +57,7 @@ class OperatingParameters(Result):
         return (f"These operating parameters are not modelled: {'; '.join(self.not_modelled)}.",)
 
     def _tables(self, limit: int | None) -> list[Table]:
-        named = ("system", "parameter_id", "low_frequency_ghz", "high_frequency_ghz")
+        named = ("system", "param_id", "low_frequency_ghz", "high_frequency_ghz")
         tables = [field_table(self._title, {name: getattr(self, name) for name in named})]
         for names, rows in (
             (("plane", "latitude_deg", "exclusion_deg"), _flat(self.exclusion_deg)),

@@ -31,7 +31,7 @@ def doubt_spread(name: str, angles_deg: FloatArray) -> None:
         warn(f"{name} spans only {distinct[0]:g}° to {distinct[-1]:g}°; is it in radians?")
 
 
-def doubt_shell(altitude_km: float, planes: float, each: float, spacing_deg: float | None) -> None:
+def doubt_altitude(altitude_km: float) -> None:
     low, high = _USUAL_LOW_ALTITUDES_KM
     height_km = altitude_km - EARTH_RADIUS_KM
     if low <= height_km <= high or abs(altitude_km - GEOSTATIONARY_RADIUS_KM) < 200:
@@ -39,6 +39,9 @@ def doubt_shell(altitude_km: float, planes: float, each: float, spacing_deg: flo
             f"altitude_km is {altitude_km:g}; if that is the orbit's radius, give its height above "
             f"the ground, {height_km:.0f}"
         )
+
+
+def doubt_planes(planes: float, each: float, spacing_deg: float | None) -> None:
     if planes > 1 and each > _CROWDED_PLANE and each % planes == 0:
         warn(
             f"satellites_per_plane is {each:g}, which makes {planes * each:,.0f} in all; if it is "

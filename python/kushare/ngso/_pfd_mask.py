@@ -19,7 +19,7 @@ from kushare._base.results import Result
 from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.ngso._arc import MaskKind, mask_angles_deg
-from kushare.ngso._mask_grids import SILENCE_DB, WIDEST_ANGLE_DEG, Grids, GridsBuilder, Row
+from kushare.ngso._mask_grids import SILENCE_DB, WIDEST_ANGLE_DEG, Grids, GridsBuilder
 
 MASK_LATITUDE = Spec("deg", -90.0, 90.0)
 MASK_ANGLE = Spec("deg", -WIDEST_ANGLE_DEG, WIDEST_ANGLE_DEG)
@@ -68,7 +68,7 @@ class PfdMask(Result):
 
     def __post_init__(self) -> None:
         doubts = _doubts(self._grids, self.kind, self.bandwidth_khz)
-        vars(self).update(notes=tuple(doubts), _digest=_digest(self._grids))
+        vars(self).update(notes=tuple(doubts), _digest=self._grids.digest())
         for doubt in doubts:
             warn(doubt)
 
@@ -109,7 +109,7 @@ class PfdMask(Result):
             )
         builder = GridsBuilder()
         for latitude, table in zip(latitudes, levels.reshape(shape), strict=True):
-            builder.add(latitude, [Row(b, c_axis, table[k]) for k, b in enumerate(b_axis)])
+            builder.add(latitude, {b: (c_axis, table[k]) for k, b in enumerate(b_axis)})
         bandwidth = MASK_BANDWIDTH.scalar("bandwidth_khz", bandwidth_khz)
         return cls(kind=kind, bandwidth_khz=bandwidth, _grids=builder.build())
 
@@ -208,16 +208,6 @@ def _axis(name: str, value: Numbers, spec: Spec) -> FloatArray:
     return angles
 
 
-def _digest(grids: Grids) -> str:
-    from hashlib import sha256
-
-    digest = sha256()
-    for table, latitude in enumerate(grids.latitudes_deg):
-        for b_deg, c_deg, levels in grids.rows(table):
-            digest.update(np.concatenate([[latitude, b_deg, len(c_deg)], c_deg, levels]).data)
-    return digest.hexdigest()
-
-
 def _doubts(grids: Grids, kind: MaskKind, bandwidth_khz: float) -> list[str]:
     doubts = []
     peak_db = grids.peak_db - to_db(bandwidth_khz / 1000)
@@ -228,7 +218,7 @@ def _doubts(grids: Grids, kind: MaskKind, bandwidth_khz: float) -> list[str]:
             f"The pfd mask peaks at {peak_db:.1f} dB(W/m²) in 1 MHz, where a working satellite "
             f"gives about -140 to -110. Is its reference bandwidth really {bandwidth_khz:g} kHz?"
         )
-    elif not 1 <= bandwidth_khz <= 100_000:
+    elif not 1 <= bandwidth_khz < 40_000:
         doubts.append(f"The pfd mask's reference bandwidth is {bandwidth_khz:g} kHz. Is it in kHz?")
     for name, angles in zip(ANGLE_NAMES[kind], (grids.b_deg, grids.c_deg), strict=True):
         low, high = angles.min(), angles.max()

@@ -1,249 +1,210 @@
-"""Reads mean element sets: two-line elements, and OMM as JSON, XML, KVN or CSV."""
+"""Reads a catalogue of mean element sets, and decides which of them go into a constellation."""
 
-import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from datetime import datetime, timedelta
+from collections.abc import Iterable
+from numbers import Integral
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from kushare._base.checks import Spec
+from kushare._base.advice import shown
+from kushare._base.checks import flag, warn
 from kushare._base.files import PathLike
 from kushare.errors import InputError
-from kushare.io._tables.options import shown
+from kushare.io._orbits._entry import Entry
+from kushare.io._orbits._omm import json_entries, kvn_entries, table_entries, xml_entries
+from kushare.io._orbits._tle import has_tle_lines, tle_entries
 from kushare.io._tables.reader import read_table
 from kushare.io._tables.text import read_text
 
 if TYPE_CHECKING:
     from kushare.ngso import Constellation
 
-_NUMBERS = (
-    "MEAN_MOTION",
-    "ECCENTRICITY",
-    "INCLINATION",
-    "RA_OF_ASC_NODE",
-    "ARG_OF_PERICENTER",
-    "MEAN_ANOMALY",
-    "BSTAR",
-)
-_TEXTS = ("EPOCH", "OBJECT_NAME", "NORAD_CAT_ID", "OBJECT_ID", "EPHEMERIS_TYPE")
-# What an OMM must say, where it says anything, for SGP4 to be the right propagator.
-_ASSUMED = {
-    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SDP4", "TLE"),
-    "REF_FRAME": ("TEME",),
-    "TIME_SYSTEM": ("UTC",),
-    "CENTER_NAME": ("EARTH",),
-    "EPHEMERIS_TYPE": ("0", "2", "3"),
+_FIT = "fit element sets to it, or give its elements to Constellation.from_elements"
+# Other files of orbits, by what their start holds.
+_NOT_READ = {
+    r"CCSDS_OEM_VERS|<(\w+:)?oem\b": f"a CCSDS ephemeris (OEM); {_FIT}",
+    r"CCSDS_OPM_VERS|<(\w+:)?opm\b": f"a CCSDS state vector (OPM); {_FIT}",
+    r"\A#[a-d][PV]\d{4}": f"an SP3 ephemeris; {_FIT}",
+    r"\Astk\.v\.": f"an STK file; export TLE from STK, or {_FIT}",
+    r"almanac for PRN|RINEX VERSION": "an almanac or a RINEX file; download TLE or OMM",
+    r"<satellite_system\b": "an S.1503 file, which holds no orbits; read it with read_pfd_mask",
 }
-_TLE_LINE = re.compile(r"[12] [ \dA-Z]{4}\d[ A-Z] ")
-_TLE_LENGTH = 69
 
 
-class _Entry(NamedTuple):
-    where: str
-    fields: Mapping[str, Any]  # by the keywords of an OMM
+class _Fault(NamedTuple):
+    name: str
+    entry: Entry
+    reason: str  # with its place
 
 
-def read_constellation(path: PathLike, *, encoding: str | None = None) -> "Constellation":
+def read_constellation(
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    exclude: Iterable[str | int] = (),
+    drop_failed: bool = False,
+    ignore_checksums: bool = False,
+) -> "Constellation":
     """Read satellites from TLE (with or without name lines) or OMM (JSON, XML, KVN or CSV).
 
-    A bad checksum, a satellite listed twice and elements of another theory than SGP4 are refused
-    with their line. Simulating them needs the extra ``orbits``.
+    A set that is damaged, listed twice or of another theory than SGP4 is refused with its line.
+    Simulating element sets needs the extra ``orbits``.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The catalogue, packed with gzip, bzip2 or xz or not.
+    encoding : str, optional
+        Needed only for a legacy code page that is guessed wrongly.
+    exclude : list of str or int
+        Names or catalogue numbers of sets to leave out, whatever state they are in.
+    drop_failed : bool
+        Leave out, with a warning, every set that would be refused. Of a satellite that is listed
+        twice, the latest set is kept.
+    ignore_checksums : bool
+        Take TLE lines whose checksum is wrong, as after an edit. Lines with no checksum are always
+        taken, with a warning.
     """
-    from kushare.ngso import ELEMENT_SET, Constellation
-    from kushare.ngso._satellites import Satellites
+    from kushare.ngso import ELEMENT_SET, Constellation, Satellites, list_failures
 
-    entries = list(_entries(path, encoding))
-    if not entries:
-        raise InputError(f"{path} holds no element set: it is neither TLE nor OMM")
-    sets = np.array([_numbers(entry) for entry in entries], ELEMENT_SET)
-    part = f"{len(sets):,} element sets from {Path(path).name}"
-    return Constellation(Satellites(element_sets=sets, names=tuple(_names(entries)), parts=(part,)))
+    flag("drop_failed", drop_failed)
+    flag("ignore_checksums", ignore_checksums)
+    entries = _entries(path, encoding)
+    named = _not_excluded(list(zip(_names(entries), entries, strict=True)), exclude, path)
+    kept, faults = _sort_out(named, ignore_checksums)
+    if faults and not (drop_failed and kept):
+        raise InputError(f"{path}, {faults[0].reason}{_advice(faults, bool(kept))}")
+    if not kept:
+        raise InputError(f"{path}: no satellite would be left")
 
-
-def _entries(path: PathLike, encoding: str | None) -> Iterator[_Entry]:
-    text = read_text(path, encoding=encoding).replace("\xa0", " ")
-    if re.match(r"\s*(\{|\[\s*[{\]])", text):
-        return _from_json(text, path)
-    if text.lstrip().startswith("<"):
-        return _from_xml(text, path)
-    if re.search(r"^\s*MEAN_MOTION\s*=", text, re.MULTILINE):
-        return _from_kvn(text, path)
-    if re.search(r"mean[_ ]motion", text, re.IGNORECASE):
-        return _from_table(path, encoding)
-    return _from_tle(text, path)
-
-
-def _from_json(text: str, path: PathLike) -> Iterator[_Entry]:
-    try:
-        records = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}") from error
-    for number, record in enumerate(records if isinstance(records, list) else [records], start=1):
-        if not isinstance(record, dict):
-            raise InputError(f"{path}, record {number} is not an object of OMM keywords")
-        yield _Entry(f"{path}, record {number}", {key.upper(): record[key] for key in record})
-
-
-def _from_xml(text: str, path: PathLike) -> Iterator[_Entry]:
-    from xml.etree import ElementTree
-
-    if "<!ENTITY" in text:
-        raise InputError(f"{path} declares XML entities, which an OMM has no need of")
-    try:
-        root = ElementTree.fromstring(text.lstrip())
-    except ElementTree.ParseError as error:
-        raise InputError(f"{path} is not valid XML: {error}") from error
-    for number, segment in enumerate(root.iterfind(".//{*}segment"), start=1):
-        fields = {node.tag.rpartition("}")[2]: node.text for node in segment.iter()}
-        yield _Entry(f"{path}, record {number}", fields)
-
-
-def _from_kvn(text: str, path: PathLike) -> Iterator[_Entry]:
-    fields: dict[str, str] = {}
-    first_line = 1
-    for number, line in enumerate(text.split("\n"), start=1):
-        key, equals, value = (part.strip() for part in line.partition("="))
-        if not equals or key.startswith(("COMMENT", "#")):
-            continue
-        if key in fields:
-            yield _Entry(f"{path}, record at line {first_line}", fields)
-            fields, first_line = {}, number
-        fields[key] = value.partition("[")[0] if key in _NUMBERS else value
-    yield _Entry(f"{path}, record at line {first_line}", fields)
-
-
-def _from_table(path: PathLike, encoding: str | None) -> Iterator[_Entry]:
-    table = read_table(path, encoding=encoding)
-    columns: dict[str, Any] = {key: table.numbers(key.lower(), Spec()) for key in _NUMBERS}
-    columns |= {key: table.texts(key.lower(), optional=True) for key in (*_TEXTS, *_ASSUMED)}
-    for row in range(len(table)):
-        yield _Entry(table.where(row), {key: values[row] for key, values in columns.items()})
-
-
-def _from_tle(text: str, path: PathLike) -> Iterator[_Entry]:
-    lines = ((number, line.strip()) for number, line in enumerate(text.split("\n"), start=1))
-    lines = ((number, line) for number, line in lines if line and not line.startswith("#"))
-    name, name_line = "", 0
-    for number, line in lines:
-        if not _TLE_LINE.match(line):
-            if len(line) > 50 and sum(map(str.isdigit, line)) > 30:
-                raise InputError(
-                    f"{path}, line {number}: the columns of this element set are astray"
-                )
-            name, name_line = line.removeprefix("0 ").strip(), number
-            continue
-        second_number, second = next(lines, (number + 1, ""))
-        _check_tle_line(line, "1", f"{path}, line {number}")
-        _check_tle_line(second, "2", f"{path}, line {second_number}")
-        if line[2:7] != second[2:7]:
-            raise InputError(
-                f"{path}, line {second_number}: it is of another satellite than line 1"
-            )
-        where = f"{path}, line {number}"
-        yield _Entry(where, {"OBJECT_NAME": name, **_tle_fields(line, second, where)})
-        name, name_line = "", -1
-    if name and name_line > 0 and any(map(_TLE_LINE.match, text.split("\n"))):
-        raise InputError(
-            f"{path}, line {name_line}: {shown(name)} has no elements; is it cut short?"
+    left_out = _listed(faults, kept)
+    if left_out:
+        warn(f"{path}: element sets that cannot be used were left out: {list_failures(left_out)}")
+    if unchecked := [entry for entry, _ in kept.values() if entry.checksum == "missing"]:
+        warn(
+            f"{path}, {unchecked[0].place}: there is no checksum, so damage would go unseen "
+            f"({len(unchecked):,} of {len(kept):,} element sets)"
         )
-
-
-def _check_tle_line(line: str, kind: str, where: str) -> None:
-    if not line.startswith(kind + " ") or len(line) < _TLE_LENGTH or not line.isascii():
-        raise InputError(
-            f"{where}: expected line {kind} of an element set, {_TLE_LENGTH} characters long, "
-            f"and found {shown(line)}"
-        )
-    body = line[: _TLE_LENGTH - 1]
-    checksum = (sum(int(c) for c in body if c.isdigit()) + body.count("-")) % 10
-    if line[_TLE_LENGTH - 1] != str(checksum):
-        raise InputError(f"{where}: the checksum should be {checksum}, so the line is damaged")
-
-
-def _tle_fields(first: str, second: str, where: str) -> dict[str, Any]:
-    try:
-        year = int(first[18:20])
-        new_year = datetime(year + (2000 if year < 57 else 1900), 1, 1)
-        epoch = new_year + timedelta(days=float(first[20:32]) - 1)
-    except (ValueError, OverflowError) as error:
-        raise InputError(
-            f"{where}: the epoch {shown(first[18:32])} is not a year and day"
-        ) from error
-    return {
-        "NORAD_CAT_ID": first[2:7],
-        "EPOCH": epoch.isoformat(),
-        "BSTAR": f"{first[53]}.{first[54:59].replace(' ', '0')}e{first[59:61].strip()}",
-        "EPHEMERIS_TYPE": first[62],
-        "INCLINATION": second[8:16],
-        "RA_OF_ASC_NODE": second[17:25],
-        "ECCENTRICITY": "." + second[26:33].replace(" ", "0"),
-        "ARG_OF_PERICENTER": second[34:42],
-        "MEAN_ANOMALY": second[43:51],
-        "MEAN_MOTION": second[52:63],
+    counts = {
+        "less {:,} by name": len(entries) - len(named),
+        "less {:,} that cannot be used": len(faults),
+        "{:,} with a wrong checksum": sum(entry.checksum == "wrong" for entry, _ in kept.values()),
     }
-
-
-def _text(entry: _Entry, key: str) -> str:
-    value = entry.fields.get(key)
-    return "" if value is None else str(value).strip()
-
-
-def _numbers(entry: _Entry) -> tuple[float, ...]:
-    from kushare.ngso import ANGLE, ECCENTRICITY, INCLINATION
-
-    for key, allowed in _ASSUMED.items():
-        if (stated := _text(entry, key)) and stated.upper() not in allowed:
-            raise InputError(f"{entry.where}: {key} is {shown(stated)}; SGP4 needs {allowed[0]}")
-    specs = (Spec("revolutions a day", 0.1, 18.0), ECCENTRICITY, INCLINATION, ANGLE, ANGLE, ANGLE)
-    numbers = [_epoch_days(entry)]
-    for key, spec in zip(_NUMBERS, (*specs, Spec("", -100.0, 100.0)), strict=True):
-        text = _text(entry, key)
-        try:
-            value = float(text.replace("−", "-"))
-        except ValueError:
-            state = f"{shown(text)}, not a number" if text else "missing"
-            raise InputError(f"{entry.where}: {key} is {state}") from None
-        if not spec.low <= value <= spec.high:
-            raise InputError(spec.refusal(f"{entry.where}: {key}", value))
-        numbers.append(value)
-    return tuple(numbers)
-
-
-def _epoch_days(entry: _Entry) -> float:
-    from kushare.ngso import YEARS, days_of
-
-    text = _text(entry, "EPOCH")
-    with suppress(ValueError, OverflowError):
-        spelt = text
-        if by_day := re.fullmatch(r"(\d{4}-\d{3})(T.*)", text):
-            spelt = f"{datetime.strptime(by_day[1], '%Y-%j').date()}{by_day[2]}"
-        # A date alone has lost the time of day, and with it the place in the orbit.
-        if ":" in spelt and (moment := datetime.fromisoformat(spelt.upper())).year in YEARS:
-            return days_of(moment)
-    raise InputError(
-        f"{entry.where}: EPOCH is {shown(text)}; it must be a time such as 2026-05-30T14:55:30.6"
+    parts = [words.format(count) for words, count in counts.items() if count]
+    return Constellation(
+        Satellites(
+            element_sets=np.array([numbers for _, numbers in kept.values()], ELEMENT_SET),
+            names=tuple(kept),
+            parts=(f"{len(entries):,} element sets from {Path(path).name}", *parts),
+            left_out=left_out,
+        )
     )
 
 
-def _names(entries: list[_Entry]) -> list[str]:
+def _entries(path: PathLike, encoding: str | None) -> list[Entry]:
+    text, source = read_text(path, encoding=encoding).replace("\xa0", " "), str(path)
+    start = text.lstrip()[:4096]
+    found: Iterable[Entry] = ()
+    if re.match(r"\{|\[\s*[{\]]", start):
+        found = json_entries(text, source)
+    elif has_tle_lines(text):
+        found = tle_entries(text, source)
+    elif not re.search(r"mean[_ ]motion", text, re.IGNORECASE):
+        for pattern, description in _NOT_READ.items():
+            if re.search(pattern, start):
+                raise InputError(f"{source} is {description}")
+        found = () if start.startswith("<") else tle_entries(text, source)
+    elif start.startswith("<"):
+        found = xml_entries(text, source)
+    elif re.search(r"^\s*MEAN_MOTION\s*=", text, re.MULTILINE):
+        found = kvn_entries(text)
+    else:
+        found = table_entries(read_table(path, encoding=encoding))
+    if entries := list(found):
+        return entries
+    first_line = shown(start.partition("\n")[0])
+    raise InputError(
+        f"{source} holds no element set: it is neither TLE nor OMM with a MEAN_MOTION; it starts "
+        f"with {first_line}"
+    )
+
+
+def _names(entries: list[Entry]) -> list[str]:
     """Return a distinct name for each satellite: debris often shares one."""
-    seen: dict[str, str] = {}
-    for entry in entries:
-        number = _text(entry, "NORAD_CAT_ID").lstrip("0")
-        identity = number or _text(entry, "OBJECT_NAME") or _text(entry, "OBJECT_ID") or entry.where
-        if identity in seen:
-            raise InputError(
-                f"{entry.where}: satellite {identity} is listed twice (also at {seen[identity]}), "
-                "and would count twice; keep one element set for each"
-            )
-        seen[identity] = entry.where
-    names = [_text(e, "OBJECT_NAME") or identity for e, identity in zip(entries, seen, strict=True)]
-    uses = Counter(names)
-    return [
-        name if uses[name] == 1 else f"{name} #{k}" for name, k in zip(names, seen, strict=True)
+    given = [(entry.text("OBJECT_NAME") or entry.identity, entry.identity) for entry in entries]
+    uses = Counter(name for name, _ in set(given))
+    return [name if uses[name] == 1 else f"{name} #{identity}" for name, identity in given]
+
+
+def _not_excluded(
+    named: list[tuple[str, Entry]], exclude: Iterable[str | int], path: PathLike
+) -> list[tuple[str, Entry]]:
+    from kushare.ngso import unknown_name
+
+    unwanted = set()
+    for item in (
+        exclude if isinstance(exclude, Iterable) and type(exclude) is not str else [exclude]
+    ):
+        if isinstance(item, bool) or not isinstance(item, str | Integral) or item == "":
+            raise InputError(f"exclude holds {item!r}; it must list names or catalogue numbers")
+        unwanted.add(str(item))
+    aliases = [
+        {name, entry.text("OBJECT_NAME"), entry.identity, entry.identity.zfill(5)}
+        for name, entry in named
     ]
+    if unknown := unwanted.difference(*aliases):
+        raise InputError(f"{path}: {unknown_name(min(unknown), (name for name, _ in named))}")
+    return [one for one, known in zip(named, aliases, strict=True) if not known & unwanted]
+
+
+def _sort_out(
+    named: list[tuple[str, Entry]], ignore_checksums: bool
+) -> tuple[dict[str, tuple[Entry, tuple[float, ...]]], list[_Fault]]:
+    """Return the latest sound set of each satellite, by name, and the faults of the others."""
+    latest: dict[str, tuple[str, Entry, tuple[float, ...]]] = {}
+    faults = []
+    for name, entry in named:
+        try:
+            if entry.fault and not (ignore_checksums and entry.checksum == "wrong"):
+                raise InputError(entry.fault)
+            found = name, entry, entry.numbers()
+        except InputError as error:
+            faults.append(_Fault(name, entry, str(error)))
+            continue
+        other = latest.setdefault(entry.identity, found)
+        if other is not found:
+            older, latest[entry.identity] = sorted([found, other], key=lambda one: one[2][0])
+            reason = (
+                f"{entry.place}: satellite {entry.identity} is listed twice (also at "
+                f"{other[1].place}), and would count twice"
+            )
+            faults.append(_Fault(older[0], older[1], reason))
+    return {name: (entry, numbers) for name, entry, numbers in latest.values()}, faults
+
+
+def _advice(faults: list[_Fault], any_sound: bool) -> str:
+    """Offer only what leads to a run. Scenarios and Python spell these options alike."""
+    name, entry, reason = faults[0]
+    advice = f" ({len(faults):,} element sets cannot be used)" * (len(faults) > 1)
+    if reason == entry.fault and entry.checksum == "wrong":
+        advice += (
+            ". If the numbers are as you mean them, give ignore_checksums = true beside the "
+            "scenario's file (ignore_checksums=True in Python)"
+        )
+    elif any_sound and "listed twice" in reason:
+        advice += ". To keep the latest set of each satellite, set drop_failed"
+    elif any_sound:
+        advice += f". To go on without it, put {shown(name)} in exclude, or set drop_failed"
+    return advice
+
+
+def _listed(faults: list[_Fault], kept: Iterable[str]) -> dict[str, str]:
+    """Return the reasons by name; the name of a second set of one satellite gains its place."""
+    taken, listed = set(kept), {}
+    for name, entry, reason in faults:
+        listed[f"{name} at {entry.place}" if name in taken else name] = reason
+        taken.add(name)
+    return listed
