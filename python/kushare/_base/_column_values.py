@@ -216,13 +216,13 @@ def _take_hemisphere(
     is_known = (given < 0) | values.is_sided
     clashes = is_known & (signs * given < 0)
     unknown = np.isnan(signs) | ((signs == 0) & ~is_known & (given != 0))
-    positive, negative = _notations.HEMISPHERES[axis]
+    letters = " or ".join(_notations.HEMISPHERES[axis])
     values.faults.append(
         (
             (clashes | unknown) & ~np.isnan(given),
             lambda row: (
                 f"is {given[row]:g} with {shown(words[codes[row]])} in {shown(header)}; that must "
-                f"be {positive} or {negative}, and agree with any sign"
+                f"be {letters}, and agree with any sign"
             ),
         )
     )

@@ -43,6 +43,10 @@ def _flag(name: str) -> str:
     return "--map" if name == "columns" else "--" + name.replace("_", "-")
 
 
+def is_command() -> bool:
+    return _OFFER.get().is_command
+
+
 def is_offered(name: str) -> bool:
     flags = _OFFER.get().flags
     return flags is None or _flag(name) in flags
@@ -50,6 +54,8 @@ def is_offered(name: str) -> bool:
 
 def option(name: str, value: object = None) -> str:
     """Spell an option as ``--unit db``; outside a command, ``(unit='db')`` follows."""
+    if (name, value) == ("percent", False):
+        return _spelt("--fraction", "percent=False")
     if value is None:
         return _spelt(_flag(name), f"{name}=")
     return _spelt(_flag(name) + ("" if value is True else f" {value}"), f"{name}={value!r}")
@@ -63,7 +69,7 @@ def map_option(name: str, header: str) -> str:
 
 
 def _spelt(flag: str, keyword: str) -> str:
-    return flag if _OFFER.get().is_command else f"{flag} ({keyword})"
+    return flag if is_command() else f"{flag} ({keyword})"
 
 
 def remedy(text: str, name: str, value: object = None, *, otherwise: str = "") -> str:

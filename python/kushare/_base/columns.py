@@ -165,6 +165,7 @@ class Columns:
     def labels(self, name: str) -> tuple[Codes, list[str]]:
         """Return a code for each row, and the distinct stripped texts; empty cells are ``""``."""
         cells, positions = cells_of(self.cells, self._find(name).column)
+        codes: NDArray[np.integer]
         codes, texts = cells.labels(positions[0])
         for position in positions[1:]:
             more, words = cells.labels(position)

@@ -3,28 +3,33 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kushare._base.advice import option
 from kushare._base.checks import FloatArray
+from kushare._base.units import to_db
 from kushare.errors import InputError
-from kushare.io._tables.options import option
-from kushare.io._tables.rows import Facts, Lines
+from kushare.io._records._request import Remark
+from kushare.io._tables.rows import Facts, Lines, as_array
 
 GAP_FACTOR = 10.0
 
 _MOST_REPEATS = 0.1
 _LONGEST_RUN = 1_000_000
-_EQUAL_WEIGHTS = f"{option('time_column', 0)} to weigh all rows alike"
+
+
+def equal_weights() -> str:
+    """Word the advice to set the times aside."""
+    return f"{option('time_column', 0)} to weigh all rows alike"
 
 
 @dataclass(frozen=True)
 class Chunk:
     """Consecutive samples of I/N in dB. ``marks`` are an index, or times in equal steps."""
 
-    in_db: NDArray[Any]
+    in_db: NDArray[np.floating]
     lines: Lines
     times: FloatArray | None = None
     weights: FloatArray | None = None
@@ -35,11 +40,6 @@ class Chunk:
 
     def __getitem__(self, rows: slice) -> "Chunk":
         return Chunk(*(part if part is None else part[rows] for part in vars(self).values()))  # type: ignore[arg-type]
-
-
-def as_array(lines: Lines) -> NDArray[np.int64]:
-    """Return line numbers as an array, without a Python loop over a range."""
-    return np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.asarray(lines)
 
 
 class Durations:
@@ -53,6 +53,7 @@ class Durations:
     ) -> None:
         self._where, self._unit = where, unit
         self._max_step = max_step or math.inf
+        self.span = (math.inf, -math.inf)
         self._direction = 0.0
         self._last_step = math.nan
         self._rows = self._repeats = self._first_repeat = self._capped = 0
@@ -69,6 +70,8 @@ class Durations:
             times = np.concatenate([times, chunk.times])
             lines = np.concatenate([lines, as_array(chunk.lines)])
             self._rows += len(chunk)
+            ends = float(times[0]), float(times[-1])
+            self.span = min(self.span[0], *ends), max(self.span[1], *ends)
             weights = self._weights(times, lines)
             done = len(weights)
             if done:
@@ -100,7 +103,8 @@ class Durations:
             row = int((steps < 0).argmax())
             raise InputError(
                 f"{self._where(lines[row + 1])}: the time goes back by {-steps[row]:g}"
-                f"{self._unit}; sort the rows, give each run its own file, or give {_EQUAL_WEIGHTS}"
+                f"{self._unit}; sort the rows, give each run its own file, or give "
+                + equal_weights()
             )
         if shortest == 0:
             changes = np.flatnonzero(steps) + 1
@@ -131,7 +135,7 @@ class Durations:
         raise InputError(
             f"{self._where(self._first_repeat)}: {self._repeats:,} of {self._rows:,} rows repeat "
             "the time of the row before. If they are separate interferers, add their powers at "
-            f"each time first; if the stamps are only coarse, give {_EQUAL_WEIGHTS}"
+            f"each time first; if the stamps are only coarse, give {equal_weights()}"
         )
 
     def facts(self) -> Facts:
@@ -141,27 +145,34 @@ class Durations:
             return {"duration_s": self._total, **steps, **facts}
         return facts
 
-    def doubts(self) -> list[str]:
-        doubts = []
+    def remarks(self) -> list[Remark]:
+        remarks = []
         gaps = self._gaps
         if self._capped:
-            doubts.append(
+            text = (
                 f"{self._where(gaps.line or None)}: {self._capped:,} step(s) longer than "
                 f"{self._max_step:g} s count as that long; the rest of their time is left out."
             )
+            # A limit under the usual step leaves out more than gaps: it evens the weights.
+            is_usual = 2 * self._capped > self._rows
+            spread_db = float(to_db(self._longest / self._shortest)) if is_usual else 0.0
+            remarks.append(Remark(text, True, 0.0, spread_db))
         elif gaps.count and math.isinf(self._max_step):
-            doubts.append(
+            share = gaps.total / self._total
+            text = (
                 f"{self._where(gaps.line)}: the time jumps by {gaps.longest:g}{self._unit}. The "
-                f"record has {gaps.count:,} gap(s), {100 * gaps.total / self._total:.3g} % of its "
-                "length, and the sample before each is held through it; to leave that time out, "
-                f"give {option('max_step_s')}."
+                f"record has {gaps.count:,} gap(s), {100 * share:.3g} % of its length, and the "
+                "sample before each is held through it; to leave that time out, give "
+                f"{option('max_step_s')}."
             )
+            remarks.append(Remark(text, True, 0.0, -float(to_db(max(1.0 - share, 0.0)))))
         if self._repeats:
-            doubts.append(
+            text = (
                 f"{self._where(self._first_repeat)}: the time repeats ({self._repeats:,} row(s) "
                 "in all); rows with one stamp share its step equally."
             )
-        return doubts
+            remarks.append(Remark.hiding(text, float(to_db(2.0))))  # as two interferers would add
+        return remarks
 
 
 class _Gaps:

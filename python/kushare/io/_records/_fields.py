@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from kushare._base.advice import is_command, option, remedy, shown
 from kushare._base.checks import FloatArray
 from kushare._base.columns import column_key
 from kushare.errors import InputError
 from kushare.io._records._headers import Meaning, Role, meaning_of
 from kushare.io._records._trends import tamed
-from kushare.io._tables.arrow import text_array
-from kushare.io._tables.numbers import NumberStyle
-from kushare.io._tables.options import option, shown
+from kushare.io._tables.layout import HEAD_ROWS
+from kushare.io._tables.numbers import CLOCK, NumberStyle, text_array
 from kushare.io._tables.rows import Rows
 from kushare.io._tables.spelling import COMPACT_STAMP, is_clock, is_date, split_number
 
@@ -33,6 +33,11 @@ class Field:
     @property
     def role(self) -> Role:
         return self.meaning.role
+
+    @property
+    def holds_fractions(self) -> bool:
+        """Whether a sheet shows these cells as percentages, and so stores them as fractions."""
+        return self.rows.stored_units.get(self.position) == "fraction"
 
     @property
     def label(self) -> str:
@@ -67,6 +72,12 @@ class Fields(list[Field]):
         self.rows = rows
         self.where = rows.where(rows.layout.header_line or rows.head[0].line)
 
+    @property
+    def may_run_along_rows(self) -> bool:
+        """Whether there are no names, and more columns than rows."""
+        rows = len(self.rows.head)
+        return rows < min(len(self), HEAD_ROWS) and not any(self.rows.layout.headers)
+
     def with_role(self, *roles: Role) -> list[Field]:
         """Return the columns of numbers that have one of these roles."""
         return [field for field in self if field.role in roles and field.content == "number"]
@@ -98,9 +109,13 @@ class Fields(list[Field]):
     def only(self, found: list[Field], what: str, argument: str) -> Field:
         """Return the one column that may hold ``what``."""
         if len(found) > 1:
+            advice = f"choose with {option(argument)}"
+            if argument == "column":
+                advice += remedy(", or judge each with {}", "each", True) * is_command()
+            if self.may_run_along_rows:
+                advice = f"if each row is a record, turn it into a column first; if not, {advice}"
             raise InputError(
-                f"{self.where}: {len(found):,} columns may hold {what} ({listed(found)}); choose "
-                f"with {option(argument)}"
+                f"{self.where}: {len(found):,} columns may hold {what} ({listed(found)}); {advice}"
             )
         return found[0]
 
@@ -127,7 +142,16 @@ def _field(rows: Rows, position: int) -> Field:
     if typed_unit and not (meaning.unit or meaning.percent or meaning.seconds):
         meaning = meaning_of(f"{header} ({typed_unit})")
     elif typed_unit and meaning.unit != meaning_of(f"x ({typed_unit})").unit:
-        typed_unit = ""  # so that a cell in dBm under a header in dB is refused
+        is_percent = typed_unit == "%" and meaning.unit == "percent"
+        typed_unit = "%" if is_percent else ""  # so that dBm under a header in dB is refused
+    elif typed_unit and meaning.seconds:
+        meaning = replace(meaning, seconds=meaning_of(f"t ({typed_unit})").seconds)
+    if content == "clock" and meaning.role is Role.DURATION:
+        typed_unit = CLOCK
+    if typed_unit == CLOCK or rows.stored_units.get(position) == "s":
+        meaning = replace(meaning, seconds=1.0)
+    elif position in rows.stored_units and meaning.role is Role.RATIO and meaning.unit != "db":
+        meaning = replace(meaning, unit="linear")
     if len(rows.layout.headers) == 1 and meaning.unit is None:
         # Above a lone column there may be a remark, whose words name nothing.
         is_named = meaning.role in (Role.RATIO, Role.POWER, Role.LOOKALIKE)

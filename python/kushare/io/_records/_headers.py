@@ -35,6 +35,7 @@ class Meaning:
     percent: bool | None = None
     seconds: float | None = None
     edge: str | None = None
+    is_delta_t: bool = False
 
 
 def _words(pattern: str) -> re.Pattern[str]:
@@ -61,12 +62,15 @@ _SECONDS = {
 }
 _LOOKALIKE = _words(
     r"c[0o]?_?(?:to_|over_|sur_)?(?:i|n|i_n|n_i|ni)[0o]?|cir|cnr|cnir|cinr|si?nr|snir|sir|s_[in]"
-    r"|n_i|i_c|i_n_n|n_i_n|[ea]?pfd|carrier_to_\w+|eb_?n[0o]|d?t_t"
+    r"|n_i|i_c|i_n_n|n_i_n|[ea]?pfd|carrier_to_\w+|eb_?n[0o]"
 )
 _RATIO = re.compile(
     r"(?:^|_)(?:i[0o]?_(?:to_|over_|on_|sur_)?n[0o]?|inr|i2n|iovern|i0n0|interference_(?:to_)?noise)"
     r"(?:_|$|\d)|^in(?:\d*$|\d*_(?:db|lin))|_in_db$"
 )
+# The rise of the noise temperature is I/N by another name.
+_DELTA_T = _words(r"(?:δ|d|delta)_?t_(?:over_|on_|sur_)?t|^t_t")
+_CRITERION = re.compile("threshold|limit|criterion|margin")
 _OTHER = _words(
     r"noise|bruit|n_db\w|c_db\w|wanted|carrier|drss|eirp|tx|gain|loss|margin|fade|attenuation"
     r"|threshold|limit|criterion|elev\w*|az|azimuth?|angle|deg|lat|lon|latitude|longitude|range"
@@ -101,6 +105,7 @@ def meaning_of(header: str) -> Meaning:
     """Read a header such as ``I/N (dB)``, ``time_ms`` or ``% of time exceeded``."""
     # A unit after a number, as in "noise -90 dBm", is not the column's.
     text = re.sub(r"(?<![\w/.])-?\d[\d.]* ?(?:dB\w?|[kMG]Hz|%)", " ", tidy(header))
+    text = text.replace("\N{INCREMENT}", "Δ")
     text = re.sub(r"(?i)(?<=[a-z])(db[mwi]?)\b", r"_\1", text)
     key = column_key(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", "_", text))
     unit = next((unit for unit, words in _UNITS.items() if words.search(key)), None)
@@ -108,11 +113,12 @@ def meaning_of(header: str) -> Meaning:
     role = _role(text, key, unit, percent)
     return Meaning(
         role,
-        unit,
+        "percent" if role is Role.RATIO and percent and not unit else unit,
         per_bandwidth=bool(re.search(r"db_?[mw]+_\d*_?[kmg]?hz", key)),
         percent=False if percent is None and _FRACTION.search(key) else percent,
         seconds=next((size for size, words in _SECONDS.items() if words.search(key)), None),
         edge=next((edge for edge, words in _EDGES.items() if words.search(key)), None),
+        is_delta_t=bool(_DELTA_T.search(key)),
     )
 
 
@@ -124,6 +130,10 @@ def _role(text: str, key: str, unit: str | None, percent: bool | None) -> Role:
             return Role.EXCEEDANCE
         if _CDF.search(key):
             return Role.CDF
+    if _DELTA_T.search(key) and not re.search("time|prob", key):
+        return Role.OTHER if _CRITERION.search(key) else Role.RATIO
+    if percent and re.fullmatch(r"(?:i_n|inr)(?:_in)?(?:_percent|_pct)?", key):
+        return Role.RATIO
     if _LOOKALIKE.search(key) or re.search(r"_db_?w_m2", key):
         return Role.LOOKALIKE
     for role, pattern in _WHOLE_NAMES.items():
@@ -136,7 +146,7 @@ def _role(text: str, key: str, unit: str | None, percent: bool | None) -> Role:
     )
     # "level in dB" is not I/N, though "agg_in_db" is.
     if (_RATIO.search(key) and not re.search(r"\w in dB", text)) or re.search(r"\bI ?/ ?N\b", text):
-        return Role.OTHER if re.search("threshold|limit|criterion|margin", key) else Role.RATIO
+        return Role.OTHER if _CRITERION.search(key) else Role.RATIO
     if other:
         return Role.OTHER
     if unit in ("dbm", "dbw", "w", "mw") or (_POWER.search(key) and key != "i"):

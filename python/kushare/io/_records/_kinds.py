@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from typing import NoReturn
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, warn
+from kushare._base.advice import option
+from kushare._base.checks import FloatArray
 from kushare._base.memory import require_memory
 from kushare.errors import InputError
 from kushare.io._records import _trends
 from kushare.io._records._fields import Field, Fields
 from kushare.io._records._headers import Role
-from kushare.io._records._request import Request
+from kushare.io._records._request import Remark, Request
 from kushare.io._tables.layout import HEAD_ROWS
-from kushare.io._tables.options import option
 from kushare.io._tables.rows import Batch
 
 MAX_UNNAMED_CURVE_ROWS = 5_000_000
@@ -55,14 +55,16 @@ class KindFinder:
         self._fields, self._request = fields, request
         self._weight = fields.find("weight_column", request.weight_column)
         self._upper = None
+        self.remarks: list[Remark] = []
         edges = {field.meaning.edge: field for field in levels}
         if len(levels) == 2 and set(edges) == {"lower", "upper"}:
             levels, self._upper = [edges["lower"]], edges["upper"]
         shares = self._shares()
         self._is_named = any(share.role in _NAMED_KINDS for share in shares)
         self._is_told = request.kind not in (None, "samples")
+        takes_all = request.each and (self._is_named or 1 in (len(levels), len(shares)))
         pairs = ((level, share) for level in levels for share in shares if level is not share)
-        self._pairs = [pair for pair, _ in zip(pairs, range(_MAX_PAIRS), strict=False)]
+        self._pairs = list(islice(pairs, None if takes_all else _MAX_PAIRS))
         self.columns = set(chain(*self._pairs, [self._upper] if self._upper else []))
 
     def _shares(self) -> list[Field]:
@@ -98,13 +100,13 @@ class KindFinder:
             )
         head = {field: field.head for field in self.columns}
         if self._request.kind == "samples":
-            self._warn_if_curve(_sound_rows(head))
+            self._remark_if_curve(_sound_rows(head))
             return False
         is_short = len(self._fields.rows.head) < HEAD_ROWS // 2
         return bool(self._pairs) and (is_short or self._may_be_curve(head))
 
-    def survey(self, batches: Iterator[Batch]) -> tuple[Curve | None, Iterator[Batch]]:
-        """Read until the kind is plain; return it, and all the batches again."""
+    def survey(self, batches: Iterator[Batch]) -> tuple[list[Curve], Iterator[Batch]]:
+        """Read until the kind is plain; return the curves, if any, and all the batches again."""
         kept, parts, count = [], [], 0
         for batch in batches:
             kept.append(batch)
@@ -112,7 +114,7 @@ class KindFinder:
             parts.append({f: _trends.tamed(f.style.parse(cells[f.position])) for f in self.columns})
             count += len(batch.lines)
             if count > HEAD_ROWS and not self._may_be_curve(parts[-1]):
-                return None, chain(kept, batches)
+                return [], chain(kept, batches)
             require_memory(self._fields.rows.source, 64 * count * len(self.columns), "thin it out")
             if count > MAX_UNNAMED_CURVE_ROWS and not (self._is_told or self._is_named):
                 self._refuse(*self._pairs[0], ["samples", "cdf"])
@@ -136,12 +138,12 @@ class KindFinder:
                 return True
         return False
 
-    def _decide(self, values: Values) -> Curve | None:
+    def _decide(self, values: Values) -> list[Curve]:
         if not _length(values):
             # No row is sound; reading a curve that is named as one refuses the first.
             level, share = self._pairs[0]
             kind = self._request.kind or _NAMED_KINDS.get(share.role)
-            return Curve(kind, level, share, self._upper) if kind else None
+            return [Curve(kind, level, share, self._upper)] if kind else []
         # An index in front of a curve is no rival to either of its columns.
         first = self._fields[0]
         is_index = (
@@ -152,11 +154,13 @@ class KindFinder:
         if len(found) > 1:
             found = [c for c in found if values[c.share].min() >= -5] or found
             found = [c for c in found if _fits(c.kind, values[c.level], values[c.share])] or found
-        if not found:
-            return None
-        self._fields.only(list(dict.fromkeys(c.level for c in found)), "the level", "column")
-        self._fields.only([c.share for c in found], "the probability", "weight_column")
-        return found[0]
+        levels = dict.fromkeys(curve.level for curve in found)
+        shares = dict.fromkeys(curve.share for curve in found)
+        if not found or (self._request.each and 1 in (len(levels), len(shares))):
+            return found
+        self._fields.only(list(levels), "the level", "column")
+        self._fields.only(list(shares), "the probability", "weight_column")
+        return found
 
     def _curves(self, pairs: list[tuple[Field, Field]], values: Values) -> list[Curve]:
         return [
@@ -242,15 +246,16 @@ class KindFinder:
             f"{' or '.join(option('kind', kind) for kind in kinds)}"
         )
 
-    def _warn_if_curve(self, values: Values) -> None:
+    def _remark_if_curve(self, values: Values) -> None:
         for level, share in self._pairs if _length(values) > 3 else ():
             x, p = values[level], values[share]
             is_plain = x.min() < 0 and _trends.may_be_probability(p) and not _trends.is_ruler(p)
             if is_plain and share.role is not Role.TIME and (kind := _trends.curve_kind(x, p)):
-                warn(
+                text = (
                     f"{self._fields.rows.source} is read as samples, as asked, but {level.label} "
-                    f"and {share.label} look like {_DESCRIPTIONS[kind]}"
+                    f"and {share.label} look like {_DESCRIPTIONS[kind]}."
                 )
+                self.remarks.append(Remark.hiding(text))
                 return
 
 

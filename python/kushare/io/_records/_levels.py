@@ -2,23 +2,24 @@
 
 import math
 import re
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kushare._base.advice import option, shown
 from kushare._base.checks import Spec
+from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.f1494 import LEVEL
 from kushare.io._records._fields import Field, Fields, listed
 from kushare.io._records._headers import Role, meaning_of
-from kushare.io._records._request import POWER_UNITS, UNIT_NAMES, Request
-from kushare.io._tables.options import option, shown
+from kushare.io._records._request import POWER_UNITS, UNIT_NAMES, Remark, Request
 from kushare.io._tables.rows import Facts
 
 _SPECS = {
     "db": LEVEL,
     "linear": Spec("", 0.0, 1e30, hint="a power ratio; is the column in dB?"),
+    "percent": Spec("%", 0.0, 1e30, hint="a power ratio; is the column in dB?"),
     "dbm": Spec("dBm", high=100.0, minus_inf=True),
     "dbw": Spec("dBW", high=70.0, minus_inf=True),
     "mw": Spec("mW", 0.0, 1e10),
@@ -29,6 +30,10 @@ _LEVEL_ROLES = (Role.RATIO, Role.POWER, Role.UNKNOWN)
 _STRONGEST_DBM = -20.0
 _WEAKEST_PEAK_DB = -50.0
 _WEAKEST_MEDIAN_DB = -75.0
+# kTB in 1 GHz is -84 dBm.
+_HIGHEST_NOISE_DBM = -70.0
+# A peak from -10 to +10 dB lies under this if dBW are taken as dBm.
+_PEAK_OF_DBW_DB, _DBW_IN_DBM = -20.0, 30.0
 
 
 def level_candidates(fields: Fields, request: Request) -> list[Field]:
@@ -39,10 +44,10 @@ def level_candidates(fields: Fields, request: Request) -> list[Field]:
         fields.find("weight_column", request.weight_column),
         None if request.ignores_times else fields.find("time_column", request.time_column),
     ]
-    roles = [Role.RATIO, Role.POWER]
-    if request.noise_dbm is not None or request.unit in POWER_UNITS:
-        roles.reverse()
-    groups = [fields.with_role(role) for role in roles]
+    ratios, powers = fields.with_role(Role.RATIO), fields.with_role(Role.POWER)
+    groups = [[field for field in ratios if not field.meaning.is_delta_t], ratios]
+    is_power = request.noise_dbm is not None or request.unit in POWER_UNITS
+    groups.insert(0 if is_power else 2, powers)
     # A wrong quantity is a candidate, so that it is refused by its name.
     groups.append(fields.with_role(Role.LOOKALIKE)[:1] if request.unit is None else [])
     groups.append(fields.with_role(Role.LOOKALIKE, Role.UNKNOWN))
@@ -68,6 +73,8 @@ class Levels:
         self._subject = f"{where}: {field.label}"
         self._is_told = request.unit is not None
         self._stated = request.unit or field.meaning.unit
+        if self._stated == "percent" and field.holds_fractions:
+            self._stated = "linear"
         self.unit = self._stated or ("db" if request.noise_dbm is None else "dbm")
         self.spec = _SPECS[self.unit]
         self._lowest, self._highest, self._median = math.inf, -math.inf, math.nan
@@ -120,19 +127,19 @@ class Levels:
                     f"spoilt sample; give {option('header_line')}"
                 )
 
-    def to_in_db(self, values: NDArray[Any]) -> NDArray[Any]:
+    def to_in_db(self, values: NDArray[np.floating]) -> NDArray[np.floating]:
         """Return I/N in dB for values that ``spec`` admits."""
+        if values.size:
+            self._highest = max(self._highest, float(values.max()))
         if not self._is_told and values.size:
             self._lowest = min(self._lowest, float(values.min()))
-            self._highest = max(self._highest, float(values.max()))
             if math.isnan(self._median) and (finite := values[np.isfinite(values)]).size:
                 self._median = float(np.median(finite))
         if self.unit == "db":
             return values
         values = values.astype(np.float64, copy=False)
-        if self.unit in ("linear", "w", "mw"):
-            with np.errstate(divide="ignore"):
-                values = 10.0 * np.log10(values)
+        if self.unit in ("linear", "percent", "w", "mw"):
+            values = to_db(values / 100.0 if self.unit == "percent" else values)
         if self._noise_dbm is None:
             return values
         to_dbm = 30.0 if self.unit in ("dbw", "w") else 0.0
@@ -146,7 +153,8 @@ class Levels:
         if not self._stated and self._lowest >= 0:
             raise InputError(
                 f"{span}: with no negative value it may not be in dB; give "
-                f"{option('unit', 'db')}, {option('unit', 'linear')} or another {option('column')}"
+                f"{option('unit', 'db')}, {option('unit', 'linear')}, {option('unit', 'percent')} "
+                f"or another {option('column')}"
             )
         if self.unit == "dbm" and not self._stated and self._highest > _STRONGEST_DBM:
             raise InputError(
@@ -170,15 +178,40 @@ class Levels:
             "decimal": "comma" if self.field.style.decimal == "," else None,
         }
 
-    def notes(self) -> list[str]:
-        source, label = self.field.rows.source, self.field.label
-        is_overruled = self.field.meaning.unit not in (None, self.unit)
-        if is_overruled or self.field.role not in _LEVEL_ROLES:
-            return [f"In {source}, {label} is read as {UNIT_NAMES[self.unit]} against its name."]
+    def remarks(self) -> list[Remark]:
+        """Once every row is read, say what was assumed of the unit, and what speaks against it."""
+        remarks = [remark] if (remark := self._unit_remark()) else []
+        if self._noise_dbm is not None and self._noise_dbm > _HIGHEST_NOISE_DBM:
+            remarks.append(
+                Remark.hiding(
+                    f"A noise of {self._noise_dbm:g} dBm is far above any receiver's, which is "
+                    "about -110 dBm in 1 MHz. Is it the receiver's threshold, or the wanted signal?"
+                )
+            )
+        return remarks
+
+    def _unit_remark(self) -> Remark | None:
+        source, label, named = self.field.rows.source, self.field.label, self.field.meaning.unit
+        if named not in (None, self.unit) or self.field.role not in _LEVEL_ROLES:
+            text = f"In {source}, {label} is read as {UNIT_NAMES[self.unit]} against its name."
+            is_lower = (named, self.unit) in (("dbw", "dbm"), ("w", "mw"), ("linear", "percent"))
+            return Remark.hiding(text, _DBW_IN_DBM) if is_lower else Remark(text)
         if self._stated:
-            return []
+            is_faint = self.unit == "db" and -math.inf < self._highest < _WEAKEST_PEAK_DB
+            if is_faint and self.field.role is not Role.RATIO:
+                return Remark(
+                    f"In {source}, {label} is read as I/N in dB, as asked, but stays under "
+                    f"{_WEAKEST_PEAK_DB:g}, as a power in dBm would."
+                )
+            return None
         assumed = "I/N in dB" if self.unit == "db" else "interference power in dBm"
-        return [f"{source} states no unit; {label} is taken as {assumed}."]
+        text = f"{source} states no unit; {label} is taken as {assumed}."
+        if self._noise_dbm is None or self._highest - self._noise_dbm >= _PEAK_OF_DBW_DB:
+            return Remark(text)
+        advice = f"{option('unit', 'dbm')} or {option('unit', 'dbw')}"
+        return Remark.hiding(
+            f"{text} It is so weak that it may be in dBW; give {advice}.", _DBW_IN_DBM
+        )
 
 
 def _is_above_lone_header(field: Field, line: int) -> bool:

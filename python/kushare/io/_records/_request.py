@@ -1,11 +1,20 @@
-"""What the user said about the content of an interference file."""
+"""What the user said about the content of an interference file, and what is said back."""
 
+import math
 from dataclasses import dataclass
 
 from kushare._base.checks import Spec, choice, flag, instance, integer
 
 KINDS = ("samples", "cdf", "exceedance", "histogram")
-UNIT_NAMES = {"db": "dB", "linear": "linear", "dbm": "dBm", "dbw": "dBW", "w": "W", "mw": "mW"}
+UNIT_NAMES = {
+    "db": "dB",
+    "linear": "linear",
+    "percent": "%",
+    "dbm": "dBm",
+    "dbw": "dBW",
+    "w": "W",
+    "mw": "mW",
+}
 POWER_UNITS = ("dbm", "dbw", "w", "mw")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 
@@ -27,6 +36,8 @@ class Request:
     date_order: str | None = None
     max_step_s: float | None = None
     skip_bad_rows: bool = False
+    each: bool = False
+    """Whether every column of levels is wanted, rather than the only one."""
 
     def __post_init__(self) -> None:
         for name in ("column", "time_column", "weight_column"):
@@ -46,3 +57,28 @@ class Request:
     @property
     def ignores_times(self) -> bool:
         return self.time_column in (0, "0")
+
+    @property
+    def counts_columns(self) -> bool:
+        """Whether a column is chosen by its number, which fixes the way that the record runs."""
+        chosen = map(str, (self.column, self.time_column, self.weight_column))
+        return any(text.isdecimal() and int(text) for text in chosen)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A note on the result. The true peak and mean may lie this far above those of the record."""
+
+    text: str
+    warns: bool = False
+    peak_rise_db: float = 0.0
+    mean_rise_db: float = 0.0
+
+    @classmethod
+    def hiding(cls, text: str, by_db: float = math.inf) -> "Remark":
+        """Make a warning of something that may hide interference."""
+        return cls(text, True, by_db, by_db)
+
+    @property
+    def may_hide(self) -> bool:
+        return self.peak_rise_db > 0 or self.mean_rise_db > 0

@@ -1,40 +1,44 @@
-"""A record of samples in a file: which columns time or weigh it, and its stream of chunks."""
+"""A column of samples in a file, as a stream of chunks."""
 
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from kushare._base.advice import option
 from kushare._base.checks import FloatArray, Spec
 from kushare.errors import InputError
 from kushare.io._records import _trends
-from kushare.io._records._durations import Chunk, Durations
+from kushare.io._records._durations import Chunk, Durations, equal_weights
 from kushare.io._records._fields import Field, Fields
 from kushare.io._records._headers import Role
 from kushare.io._records._levels import Levels
-from kushare.io._records._request import Request
-from kushare.io._records._sieve import Sieve, Wanted
+from kushare.io._records._request import Remark, Request
+from kushare.io._records._sieve import WEIGHT, Sieve, Wanted
 from kushare.io._records._stamps import Stamps
-from kushare.io._tables.options import option
+from kushare.io._records._timing import Timing
 from kushare.io._tables.rows import Batch, Facts, Lines
 
-WEIGHT = Spec("", 0.0, 1e100)
 _TIME = Spec("", -1e100, 1e100)
 
 
-class Series:
-    """``ruler`` is an unnamed column in equal steps: an index or a time, it weighs rows alike."""
+def series_of(fields: Fields, candidates: list[Field], request: Request) -> list["Series"]:
+    """Return the one series among the columns that may be levels, or each if that is asked."""
+    timing = Timing(fields, candidates, request)
+    levels = [field for field in candidates if field is not timing.ruler] or candidates
+    if not request.each:
+        levels = [fields.only(levels, "I/N", "column")]
+    return [Series(fields, level, timing, request) for level in levels]
 
-    def __init__(self, fields: Fields, candidates: list[Field], request: Request) -> None:
-        self.rows, self._fields, self._request = fields.rows, fields, request
-        self._time, clock = self._find_time()
-        self._weight = self._find_weight()
-        self._ruler = None if self._time or self._weight else self._find_ruler(candidates)
-        others = [field for field in candidates if field is not self._ruler]
-        level = fields.only(others or candidates, "I/N", "column")
+
+class Series:
+    """One column of levels."""
+
+    def __init__(self, fields: Fields, level: Field, timing: Timing, request: Request) -> None:
+        self.rows, self._request, self._timing = fields.rows, request, timing
+        self._time, self._weight, clock = timing.time, timing.weight, timing.clock
+        self._ruler = None if request.ignores_times else timing.ruler
         if level in (self._time, self._weight):
             raise InputError(f"{fields.where}: {level.label} is a time or a weight, not a level")
-        if request.ignores_times:
-            self._ruler = None
         self.levels = Levels(level, fields.where, request)
         self._wanted = [Wanted(level, level.style, self.levels.spec)]
         self._stamps = self.durations = None
@@ -56,55 +60,6 @@ class Series:
         self._last_mark, self._ruler_step = np.empty(0), 0.0
         self.columns = {fields[0], *(wanted.field for wanted in self._wanted), clock or level}
         self.numbers = {w.field for w in self._wanted if w.clock is None}
-
-    def _find_time(self) -> tuple[Field | None, Field | None]:
-        fields, request = self._fields, self._request
-        if request.ignores_times:
-            return None, None
-        time = fields.find("time_column", request.time_column)
-        if time and request.weight_column is not None:
-            raise InputError(f"give {option('time_column')} or {option('weight_column')}, not both")
-        if not time and (request.weight_column is not None or fields.with_role(Role.DURATION)):
-            return None, None
-        dates, clocks = ([f for f in fields if f.content == kind] for kind in ("date", "clock"))
-        if not time:
-            named = [
-                field for field in fields if field.role is Role.TIME and field.content != "text"
-            ]
-            found = dates or clocks or named or [f for f in fields if f.role is Role.TIME]
-            # A date that is the same on every row only tells when the run was made.
-            moving = [f for f in (*found, *named) if len(set(self.rows.head_cells(f.position))) > 1]
-            time = next(iter(found if dates and clocks else moving or found), None)
-        if time in dates and clocks and not _has_time_of_day(time):
-            return time, clocks[0]
-        return time, None
-
-    def _find_weight(self) -> Field | None:
-        fields = self._fields
-        if given := fields.find("weight_column", self._request.weight_column):
-            return given
-        named = fields.with_role(Role.DURATION) or fields.with_role(Role.WEIGHT)
-        if named and self._time and self._request.time_column is None:
-            raise InputError(
-                f"{fields.where}: either {self._time.label} or {named[0].label} may weigh the "
-                f"samples; give {option('time_column')} or {option('weight_column')}"
-            )
-        return fields.only(named, "weights", "weight_column") if named and not self._time else None
-
-    def _find_ruler(self, candidates: list[Field]) -> Field | None:
-        """Return the unnamed column that counts up, as an index or a time does."""
-        level = candidates[0] if len(candidates) == 1 else None
-        rising = []
-        for field in self._fields.with_role(Role.UNKNOWN)[:64]:
-            values = field.head[np.isfinite(field.head)]
-            if field is level or len(values) < 2 or (values.min() < 0 and not level):
-                continue
-            steps = np.diff(values)
-            # A first column may stall or start again, and is then refused by its line.
-            is_first = field.position == 0 and steps.max() > 0 and np.mean(steps >= 0) > 0.8
-            if is_first or (steps > 0).all() or (level and len(steps) > 3 and (steps < 0).all()):
-                rising.append((not _trends.is_even(values), field.position, field))
-        return min(rising)[2] if rising else None
 
     def _seconds(self) -> float | None:
         """Return the length of the unit of time, if it is known."""
@@ -130,6 +85,10 @@ class Series:
         self._sieve.require_rows()
         self.levels.check_values()
 
+    def weigh(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        """Turn the times of these chunks, if they have any, into weights."""
+        return self.durations.weigh(chunks) if self.durations else chunks
+
     def _check_ruler(self, ruler: Field, marks: FloatArray, lines: Lines) -> None:
         steps = np.diff(marks, prepend=self._last_mark)
         self._last_mark = marks[-1:]
@@ -150,8 +109,7 @@ class Series:
         raise InputError(
             f"{self.rows.where(lines[odd - len(steps)])}: {ruler.label} steps by "
             f"{steps[odd]:g}, not by {self._ruler_step or 1:g}; if it is the time, give "
-            f"{option('time_column', ruler.position + 1)}, or else {option('time_column', 0)} to "
-            "weigh all rows alike"
+            f"{option('time_column', ruler.position + 1)}, or else {equal_weights()}"
         )
 
     def weighting(self) -> str:
@@ -172,19 +130,6 @@ class Series:
             facts["date_order"] = self._stamps.orders[0]
         return facts | ({"weight_column": self._weight.name} if self._weight else {})
 
-    def doubts(self) -> list[str]:
-        doubts = self._sieve.doubts() + (self.durations.doubts() if self.durations else [])
-        for index in [] if self.is_weighted else self._fields.with_role(Role.INDEX):
-            steps = np.diff(index.head[np.isfinite(index.head)])
-            if len(steps) and steps.min() == 0 and 0.02 < np.mean(steps > 0) < 0.7:
-                doubts.append(
-                    f"{self._fields.where}: {index.label} repeats, and each row is still taken as "
-                    "a moment of its own; if the rows are separate interferers, add their powers "
-                    "first."
-                )
-        return doubts
-
-
-def _has_time_of_day(date: Field) -> bool:
-    cells = date.rows.head_cells(date.position)
-    return any(":" in cell and "00:00:00" not in cell for cell in cells)
+    def remarks(self) -> list[Remark]:
+        timed = self.durations.remarks() if self.durations else []
+        return self.levels.remarks() + self._sieve.remarks() + timed + self._timing.remarks

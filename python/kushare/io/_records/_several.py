@@ -1,40 +1,31 @@
 """Makes one distribution from several records: one after another, at once, or independent."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import chain, pairwise
 
 import numpy as np
 
+from kushare._base.advice import option
+from kushare._base.units import to_db
 from kushare.errors import InputError
-from kushare.f1494 import Distribution, Link, aggregate, power_sum_db
-from kushare.io._records._durations import Chunk
-from kushare.io._records._record import Record
-from kushare.io._tables.options import option
+from kushare.f1494 import Distribution, Link, aggregate, annotated, power_sum_db
+from kushare.io._records._durations import Chunk, equal_weights
+from kushare.io._records._record import Record, with_remarks
+from kushare.io._records._request import Remark
 from kushare.io._tables.rows import Facts
 
-Tick = Callable[[Record], None]
-
 _SAME_TIME = 1e-6
+_EARLIEST_DATE_S = 3e8  # 1979, counted from 1970
 
 
-def read_alone(record: Record, link: Link | None, tick: Tick) -> Distribution:
-    """Return the distribution of one record."""
-    if record.whole is not None:
-        return record.whole
-    distribution = record.integrate(_ticking(record.chunks(), record, tick), link)
-    return distribution._with_reading(*record.account())
+def join(parts: Sequence[Distribution], spans: Sequence[tuple[float, float]]) -> Distribution:
+    """Put records end to end, each weighing as much as it is long.
 
-
-def _ticking(chunks: Iterable[Chunk], record: Record, tick: Tick) -> Iterator[Chunk]:
-    for chunk in chunks:
-        yield chunk
-        tick(record)
-
-
-def join(parts: Sequence[Distribution]) -> Distribution:
-    """Put records end to end, each weighing as much as it is long."""
+    ``spans`` are the first and the last time of those that have times.
+    """
     readings = [part.reading or {} for part in parts]
     for part, reading in zip(parts, readings, strict=True):
         if part.sample_count is None:
@@ -48,36 +39,55 @@ def join(parts: Sequence[Distribution]) -> Distribution:
             raise InputError(
                 f"{first['file']} is weighted by {first['weighted_by']} and {other['file']} by "
                 f"{other['weighted_by']}, so their lengths do not compare; give all of them times "
-                f"in a stated unit, or give {option('time_column', 0)} to weigh all rows alike"
+                f"in a stated unit, or give {equal_weights()}"
             )
     reading = _combined("join", readings)
     reading |= {"kind": "samples", "weighted_by": told[0]["weighted_by"]} if told else {}
-    return reduce(Distribution.merge, parts)._with_reading(reading, [])
+    return with_remarks(reduce(Distribution.merge, parts), reading, _overlaps(readings, spans))
+
+
+def _overlaps(readings: Sequence[Facts], spans: Sequence[tuple[float, float]]) -> list[Remark]:
+    """Tell of inputs that may be interferers at one time, whose powers add and do not average."""
+    columns = {(one["file"], one.get("sheet"), one.get("column")) for one in readings}
+    beside = max(Counter(column[:2] for column in columns).values())
+    at_once = max((sum(a <= start < b for a, b in spans) for start, _ in spans), default=0)
+    if max(beside, at_once) < 2:
+        return []
+    text = (
+        f"{'Columns of one file' if beside > 1 else 'Records whose times overlap'} were joined end "
+        f"to end; if they are interferers at the same time, give {option('combine', 'sum')}."
+    )
+    # Separate runs often count their times from 0, but do not share dates.
+    if beside < 2 and min(spans)[0] < _EARLIEST_DATE_S:
+        return [Remark(text)]
+    return [Remark.hiding(text, float(to_db(max(beside, at_once))))]
 
 
 def independent(parts: Sequence[Distribution]) -> Distribution:
     """Add interferers that vary independently of each other."""
     reading = _combined("independent", [part.reading or {} for part in parts])
-    return aggregate(*parts)._with_reading(reading | {"kind": "aggregate"}, [])
+    return annotated(aggregate(*parts), reading=reading | {"kind": "aggregate"})
 
 
-def simultaneous(records: Sequence[Record], link: Link | None, tick: Tick) -> Distribution:
+def simultaneous(
+    records: Sequence[Record], link: Link | None, tick: Callable[[Record], None]
+) -> Distribution:
     """Add the powers of records row by row."""
     for record in records:
-        if record.series is None:
+        if not record.series:
             raise InputError(
                 f"{record.name} holds a distribution, not samples in order, so it cannot be added "
                 "row by row; if the interferers are unrelated, give "
                 f"{option('combine', 'independent')}"
             )
-    lead = max(records, key=lambda record: bool(record.series and record.series.is_weighted))
+    lead = max(records, key=lambda record: record.series[0].is_weighted)
     others = [record for record in records if record is not lead]
-    distribution = lead.integrate(_ticking(_summed([lead, *others]), lead, tick), link)
-    readings, notes = zip(*(record.account() for record in records), strict=True)
+    (distribution,) = lead.integrate([_summed([lead, *others])], link, lambda: tick(lead))
+    readings, remarks = zip(*(one.account(one.series[0]) for one in records), strict=True)
     weighting = readings[records.index(lead)]["weighted_by"]
     reading = _combined("sum", readings) | {"kind": "samples", "weighted_by": weighting}
     reading["rows"] = readings[0]["rows"]
-    return distribution._with_reading(reading, list(dict.fromkeys(chain(*notes))))
+    return with_remarks(distribution, reading, chain(*remarks))
 
 
 def _summed(records: Sequence[Record]) -> Iterator[Chunk]:

@@ -1,23 +1,26 @@
 """Turns batches of cells into checked numbers, refusing bad rows or counting them."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from kushare._base.advice import remedy, shown
+from kushare._base.cells import ArrowArray, Mask
 from kushare._base.checks import Spec
 from kushare.errors import InputError
-from kushare.io._records._durations import as_array
 from kushare.io._records._fields import Field
+from kushare.io._records._request import Remark
 from kushare.io._records._stamps import AmbiguousDateError, Stamps
 from kushare.io._tables.numbers import NumberStyle
-from kushare.io._tables.options import option, shown
-from kushare.io._tables.rows import Batch, Facts, Lines, Rows
+from kushare.io._tables.rows import Batch, Facts, Lines, Rows, as_array
+
+WEIGHT = Spec("", 0.0, 1e100)
 
 _SUMMARY = re.compile(
     r"\s*(?:(?:grand )?totals?|sum|somme|mean|average|avg|moyenne|median|std"
@@ -36,7 +39,7 @@ class Wanted:
     spec: Spec
     clock: Field | None = None
 
-    def cells(self, batch: Batch) -> Any:
+    def cells(self, batch: Batch) -> ArrowArray:
         cells = batch.columns[self.field.position]
         if self.clock is None:
             return cells
@@ -49,12 +52,12 @@ class Sieve:
 
     def __init__(self, rows: Rows, wanted: Sequence[Wanted], *, skip: bool) -> None:
         self._rows, self._wanted, self._skip = rows, wanted, skip
-        self._kept = self.skipped = self._empty = self._first_empty = 0
+        self._kept = self.skipped = self._totals = self._empty = self._first_empty = 0
         self._empty_below = self._first_empty_below = 0
         self._first_fault = ""
         self._commented: list[int] = []
 
-    def sift(self, batch: Batch) -> tuple[list[NDArray[Any]], Lines]:
+    def sift(self, batch: Batch) -> tuple[list[NDArray[np.floating]], Lines]:
         """Return the wanted columns of the sound rows, and those rows' lines."""
         faults = batch.ragged[:1]
         bad = np.zeros(len(batch.lines), bool)
@@ -65,7 +68,7 @@ class Sieve:
             line, fault = min(faults)
             message = f"{self._rows.where(line)}: {fault}"
             if not self._skip:
-                raise InputError(f"{message}. Mend it, or give {option('skip_bad_rows', True)}")
+                raise InputError(message + remedy(". Mend it, or give {}", "skip_bad_rows", True))
             self._first_fault = self._first_fault or message
             self.skipped += len(batch.ragged) + int(bad.sum())
             columns, lines = [values[~bad] for values in columns], as_array(lines)[~bad]
@@ -78,8 +81,8 @@ class Sieve:
         return columns, lines
 
     def _convert(
-        self, wanted: Wanted, batch: Batch, bad: NDArray[Any], faults: list[tuple[int, str]]
-    ) -> NDArray[Any]:
+        self, wanted: Wanted, batch: Batch, bad: Mask, faults: list[tuple[int, str]]
+    ) -> NDArray[np.floating]:
         if not len(batch.lines):
             return np.empty(0)
         cells = wanted.cells(batch)
@@ -95,20 +98,21 @@ class Sieve:
             bad |= missing
         return values
 
-    def _check_range(self, wanted: Wanted, values: NDArray[Any], lines: Lines) -> None:
+    def _check_range(self, wanted: Wanted, values: NDArray[np.floating], lines: Lines) -> None:
         label = wanted.field.label
         wanted.spec.check(label, values, lambda row: f"{self._rows.where(lines[row])}: {label}")
 
-    def _find_summaries(
-        self, batch: Batch, bad: NDArray[Any], faults: list[tuple[int, str]]
-    ) -> None:
+    def _find_summaries(self, batch: Batch, bad: Mask, faults: list[tuple[int, str]]) -> None:
         """Catch a row of totals, whose label stands in a column that is not otherwise read."""
         labels = batch.columns.get(0)
         if labels is not None and pa.types.is_string(labels.type):
             start = max(0, len(labels) - _SUMMARY_ROWS)
             for row, label in enumerate(labels[start:].to_pylist(), start):
-                if label and not bad[row] and _SUMMARY.fullmatch(label):
-                    faults.append((batch.lines[row], f"{shown(label)} is a summary, not a sample"))
+                if label and _SUMMARY.fullmatch(label):
+                    self._totals += 1
+                    if not bad[row]:
+                        fault = f"{shown(label)} is a summary, not a sample"
+                        faults.append((batch.lines[row], fault))
                     bad[row] = True
 
     def _count_empty(self, batch: Batch) -> None:
@@ -133,21 +137,25 @@ class Sieve:
     def facts(self) -> Facts:
         return {"rows": self._kept, "skipped_rows": self.skipped}
 
-    def doubts(self) -> list[str]:
-        doubts = []
+    def remarks(self) -> list[Remark]:
+        remarks = []
         if self.skipped:
-            doubts.append(
+            text = (
                 f"{self.skipped:,} bad row(s) of {self._kept + self.skipped:,} were skipped. "
                 f"The first is {self._first_fault}."
             )
+            # A row of totals is no lost sample.
+            remarks.append(Remark.hiding(text, math.inf if self.skipped > self._totals else 0.0))
         if self._empty:
-            doubts.append(
+            text = (
                 f"{self._rows.where(self._first_empty)} is empty ({self._empty:,} in all) and was "
                 "passed over; if it stands for a time with no interference, write -inf there."
             )
+            remarks.append(Remark(text, warns=True))
         if self._commented:
-            doubts.append(
+            text = (
                 f"{self._rows.where(self._commented[0])} looks like a row but starts with a "
                 "comment mark; it was left out, as any others are."
             )
-        return doubts
+            remarks.append(Remark.hiding(text))
+        return remarks

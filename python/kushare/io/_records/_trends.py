@@ -1,7 +1,5 @@
 """What the numbers of a column, or of a pair, look like."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,7 +10,7 @@ _SLACK = 0.05
 _EVEN = 0.01
 
 
-def tamed(values: NDArray[Any]) -> FloatArray:
+def tamed(values: NDArray[np.floating]) -> FloatArray:
     """Put NaN for values so large that a look at their shape would overflow; keep -inf."""
     values = values.astype(np.float64)
     values[(np.abs(values) > 1e100) & (values > -np.inf)] = np.nan

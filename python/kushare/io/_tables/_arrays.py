@@ -3,16 +3,17 @@
 import tokenize
 import warnings
 from abc import abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator, Iterator
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
+from kushare._base.cells import ArrowArray
 from kushare.errors import InputError
-from kushare.io._tables.arrow import as_seconds, number_array
 from kushare.io._tables.layout import HEAD_ROWS, MAX_COLUMNS, Layout, Row
-from kushare.io._tables.numbers import NumberStyle
+from kushare.io._tables.numbers import NumberStyle, as_seconds, number_array
 from kushare.io._tables.rows import Batch, Rows
 from kushare.io._tables.source import Source
 
@@ -37,6 +38,8 @@ class _TypedRows(Rows):
         self._length, self._done = length, 0
         count = min(HEAD_ROWS, _HEAD_CELLS // len(headers))
         first = next(self._slices(range(len(headers)), count), {})
+        kinds = {at: getattr(cells.type, "value_type", cells.type) for at, cells in first.items()}
+        self.stored_units = {at: "s" for at, kind in kinds.items() if pa.types.is_duration(kind)}
         texts = [_plain(cells).cast(pa.string()).to_pylist() for cells in first.values()]
         self.head = [
             Row(line, [cell or "" for cell in row])
@@ -44,7 +47,7 @@ class _TypedRows(Rows):
         ]
 
     @abstractmethod
-    def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, Any]]:
+    def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, ArrowArray]]:
         """Yield the columns as Arrow arrays of at most ``size`` rows."""
 
     def fraction_read(self) -> float | None:
@@ -52,7 +55,7 @@ class _TypedRows(Rows):
 
     def batches(
         self, columns: Collection[int], numbers: dict[int, NumberStyle], threads: int
-    ) -> Iterator[Batch]:
+    ) -> Generator[Batch, None, None]:
         for arrays in self._slices(columns, _BATCH_ROWS):
             start = self._done + 1
             self._done += len(next(iter(arrays.values())))
@@ -60,7 +63,7 @@ class _TypedRows(Rows):
             yield Batch(plain, range(start, self._done + 1))
 
 
-def _plain(cells: Any) -> Any:
+def _plain(cells: ArrowArray) -> ArrowArray:
     """Return numbers and timestamps as they are, and anything else as text."""
     kind = cells.type
     if pa.types.is_dictionary(kind):
@@ -112,12 +115,12 @@ class NpyRows(_TypedRows):
             )
         self._start(source, headers, len(array))
 
-    def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, Any]]:
+    def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, ArrowArray]]:
         for start in range(0, self._length, size):
             yield {at: _as_arrow(self._columns[at][start : start + size]) for at in columns}
 
 
-def _as_arrow(cells: Any) -> Any:
+def _as_arrow(cells: NDArray[Any]) -> ArrowArray:
     if cells.dtype.kind in "Mm":
         cells = cells.astype(f"{cells.dtype.kind}8[ns]")
     elif cells.dtype.kind == "f" and cells.dtype.itemsize > 8:
@@ -143,7 +146,7 @@ class ParquetRows(_TypedRows):
             raise InputError(f"{source.name} has two columns of one name")
         self._start(source, headers, self._file.metadata.num_rows)
 
-    def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, Any]]:
+    def _slices(self, columns: Collection[int], size: int) -> Iterator[dict[int, ArrowArray]]:
         names = [self.layout.headers[at] for at in columns]
         try:
             for batch in self._file.iter_batches(size, columns=names, use_threads=False):

@@ -6,9 +6,8 @@ or a fault is split line by line instead, so that every row knows its line.
 
 import re
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -18,84 +17,64 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 
+from kushare._base.advice import remedy
 from kushare.errors import InputError
+from kushare.io._tables._held import HeldRows, rows_to_turn
 from kushare.io._tables._separators import (
+    COMMENT_LINE,
     ONE_COLUMN,
     OpenQuoteError,
-    find_separator,
+    TextStart,
     split_header,
     split_rows,
     squeeze,
 )
-from kushare.io._tables.arrow import iso_type, text_array
-from kushare.io._tables.layout import HEAD_ROWS, Row, body_sample, find_layout
-from kushare.io._tables.numbers import NumberStyle
-from kushare.io._tables.options import SEPARATOR_NAMES, WHITESPACE, TableOptions, option
+from kushare.io._tables.layout import Row, body_sample, find_layout
+from kushare.io._tables.numbers import NumberStyle, iso_type, text_array
+from kushare.io._tables.options import WHITESPACE, TableOptions
 from kushare.io._tables.rows import Batch, Rows
 from kushare.io._tables.source import Source
 from kushare.io._tables.spelling import is_date, is_value
-from kushare.io._tables.text import MAX_LINE_BYTES, Text, TextError
+from kushare.io._tables.text import MAX_LINE_BYTES, TextError
 
-_MAX_HEAD_BYTES = 1 << 22
 _MAX_THREADS = 8  # one thread reads and adds up, and cannot keep pace with more
-_LINE = re.compile(rb"(?!\Z)([^\r\n]*)(?:\r\n?|\n|\Z)")
-_COMMENT_LINE = re.compile(rb"(?:^|[\r\n])\s*(?:#|%|//|```)")
 
 
-class DelimitedRows(Rows):
-    """A text table."""
+def open_text(source: Source, options: TableOptions) -> Rows:
+    """Read the start of a text table."""
+    start = TextStart(source, options)
+    if start.is_whole and rows_to_turn(start.rows, options):
+        return HeldRows(source.name, start.rows, options, start.facts)
+    return _DelimitedRows(source, start, options)
 
-    def __init__(self, source: Source, options: TableOptions) -> None:
-        self.source = source.name
-        self.fraction_read = source.fraction_read  # type: ignore[method-assign]
-        self.text = Text(source, options.encoding)
-        self._blocks = self.text.blocks()
-        start, lines, ends = self._read_start(HEAD_ROWS + (options.header_line or 0))
-        self._separator = find_separator(lines, options, self.source)
-        rows: list[Row] = []
-        with suppress(OpenQuoteError):  # it may close further on; if not, batches says so
-            rows.extend(row for row in split_rows(lines, 1, self._separator) if row.cells)
+
+class _DelimitedRows(Rows):
+    def __init__(self, source: Source, start: TextStart, options: TableOptions) -> None:
+        self.source, self._stream, self._text = source.name, source, start.text
+        self._blocks, self._separator, rows = start.blocks, start.separator, start.rows
         plain = [row for row in rows if not row.comment]
         if not plain:
             raise InputError(f"{self.source} holds no rows of data")
         self._fields = Counter(len(row.cells) for row in body_sample(plain)).most_common(1)[0][0]
-        rows = [self._as_header(row, lines[row.line - 1]) for row in rows]
+        rows = [self._as_header(row, start.lines[row.line - 1]) for row in rows]
         self.layout = find_layout(rows, f"{self.source}, line", options.header_line)
         self.head = [row for row in rows if row.line >= self.layout.first_line and not row.comment]
         if options.header_line is None:
             self._refuse_header_that_misfits()
 
-        self._start = start[ends[self.layout.first_line - 1] :]
+        self._start = start.data[start.ends[self.layout.first_line - 1] :]
         self._is_aligned = self._separator == WHITESPACE and (
             squeeze(self._start[:4096]).strip() != self._start[:4096].strip()
         )
         self._decimal = options.decimal
         self._usual_decimal = "." if self._separator == "," else None
-        self.facts = {
-            "format": "text",
-            "encoding": self.text.encoding,
-            "separator": SEPARATOR_NAMES.get(self._separator, options.separator),
-        }
+        self.facts = dict(start.facts)
 
-    def _read_start(self, count: int) -> tuple[bytes, list[str], list[int]]:
-        """Return the first blocks, their lines up to ``count`` of data, and where those end."""
-        start, lines, ends, wanted = b"", [], [0], count
-        try:
-            for block in self._blocks:
-                start += block
-                for line in _LINE.finditer(block):
-                    lines.append(line[1].decode())
-                    ends.append(len(start) - len(block) + line.end())
-                    wanted -= bool(line[1].strip()) and not _COMMENT_LINE.match(line[1])
-                    if not wanted:
-                        return start, lines, ends
-                if len(start) > _MAX_HEAD_BYTES and wanted < count - 2:
-                    break
-                if len(start) > 4 * _MAX_HEAD_BYTES:
-                    raise InputError(f"{self.source} holds no data in its first 16 MiB")
-        except TextError as error:
-            raise error.located(self.source, len(lines) + 1) from error
-        return start, lines, ends
+    def fraction_read(self) -> float | None:
+        return self._stream.fraction_read()
+
+    def warn_of_guesses(self) -> None:
+        self._text.warn_if_guessed()
 
     def _as_header(self, row: Row, line: str) -> Row:
         cells = row.cells
@@ -112,13 +91,14 @@ class DelimitedRows(Rows):
         if len(above.cells) > 1 and above.line == self.layout.first_line - 1:
             raise InputError(
                 f"{self.where(above.line)} has {len(above.cells)} names, which do not fit the "
-                f"{len(self.layout.headers)} columns below; check {option('separator')}, or give "
-                f"{option('header_line')}, 0 for none"
+                f"{len(self.layout.headers)} columns below"
+                + remedy("; check {}", "separator")
+                + remedy(", or give {}, 0 for none", "header_line")
             )
 
     def batches(
         self, columns: Collection[int], numbers: dict[int, NumberStyle], threads: int
-    ) -> Iterator[Batch]:
+    ) -> Generator[Batch, None, None]:
         decimal = next((style.decimal for style in numbers.values() if style.decimal), ".")
         types = {at: self._arrow_type(at, style, decimal) for at, style in numbers.items()}
         typed = {at: kind for at, kind in types.items() if kind is not None}
@@ -142,7 +122,7 @@ class DelimitedRows(Rows):
             raise error.located(self.source, line + len(open_lines)) from error
         if open_lines:
             raise InputError(f"{self.where(line)}: a quotation mark opens and is never closed")
-        self.facts["encoding"] = self.text.encoding
+        self.facts["encoding"] = self._text.encoding
 
     def _arrow_type(self, column: int, style: NumberStyle, decimal: str) -> Any:
         """Return the type as which Arrow can read a column, going by its first cells."""
@@ -159,7 +139,7 @@ class DelimitedRows(Rows):
         has_marks = any(mark in block for mark in (b"#", b"%", b"`")) or (
             b"/" in block and b"//" in block
         )
-        if columns[-1] >= self._fields or (has_marks and _COMMENT_LINE.search(block)):
+        if columns[-1] >= self._fields or (has_marks and COMMENT_LINE.search(block)):
             return None
         has_quotes = b'"' in block
         if has_quotes and (block.count(b'"') % 2 or re.search(b'[,;|\t] +"', block)):

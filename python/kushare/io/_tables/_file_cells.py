@@ -15,7 +15,6 @@ from kushare._base.columns import column_key
 from kushare._base.memory import require_memory
 from kushare._base.runtime import thread_count
 from kushare.errors import InputError
-from kushare.io._tables._delimited import DelimitedRows
 from kushare.io._tables.numbers import NumberStyle
 from kushare.io._tables.rows import Batch, Rows
 
@@ -76,6 +75,8 @@ class FileCells(Cells):
                 if (bad := np.isnan(parsed) & (pc.binary_length(text).to_numpy() > 0)).any():
                     unread = np.zeros(len(self), bool) if unread is None else unread
                     unread[rows] = bad
+        if unit == "%" and self._rows.stored_units.get(column) == "fraction":
+            values *= 100.0
         return values, unread
 
     def complaint(self, column: int, row: int, unit: str) -> str:
@@ -133,6 +134,5 @@ def _read_all(rows: Rows, skip_bad_rows: bool) -> tuple[list[Batch], list[tuple[
         )
     if ragged:
         warn(f"{': '.join(ragged[0])}; it was left out ({len(ragged):,} in all)")
-    if isinstance(rows, DelimitedRows):
-        rows.text.warn_if_guessed()
+    rows.warn_of_guesses()
     return batches, ragged

@@ -1,20 +1,28 @@
-"""Finds what separates the cells of a text table, and splits its lines."""
+"""Reads the start of a text table, finds what separates its cells, and splits its lines."""
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
+from kushare._base.advice import is_offered, option, shown
 from kushare.errors import InputError
-from kushare.io._tables.layout import Row
-from kushare.io._tables.options import SEPARATOR_NAMES, WHITESPACE, TableOptions, option, shown
-from kushare.io._tables.spelling import as_unit, is_comment, is_value, tidy
+from kushare.io._tables.layout import HEAD_ROWS, Row
+from kushare.io._tables.options import SEPARATOR_NAMES, WHITESPACE, TableOptions
+from kushare.io._tables.source import Source
+from kushare.io._tables.spelling import as_unit, is_angle, is_comment, is_value, tidy
+from kushare.io._tables.text import MAX_LINE_BYTES, Text, TextError
 
 ONE_COLUMN = "\x1f"  # ASCII's unit separator, which no table holds
+COMMENT_LINE = re.compile(rb"(?:^|[\r\n])\s*(?:#|%|//|```)")
 
+_MAX_HEAD_BYTES = 1 << 22
+_MAX_ROW_VECTOR_BYTES = 1 << 24
+_LINE = re.compile(rb"(?!\Z)([^\r\n]*)(?:\r\n?|\n|\Z)")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?\s*', re.IGNORECASE)
 # "% of time" is a column's name, and "#" alone is an index's.
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|%+(?!\s*(?:of|time|du|exc))|//)(?![#%]*[,;|\t]) *", re.I)
@@ -22,6 +30,7 @@ _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^)\]]*[)\]])?)')
 _COMMA_NUMBER = re.compile(r"([+-]?\d+)(?:,(\d+(?:[eE][+-]?\d+)?))?|-inf", re.IGNORECASE)
 _POINT_AND_COMMA = re.compile(r"-?\d+,-?\d+\.\d+(?:[eE][+-]?\d+)?\s*")
 _BYTES_SAMPLED = 20_000
+_LONGEST_LINE = 500_000  # longer than a row of the most columns that are read
 
 
 class OpenQuoteError(Exception):
@@ -31,12 +40,58 @@ class OpenQuoteError(Exception):
         self.position = position
 
 
-def find_separator(lines: Sequence[str], options: TableOptions, source: str) -> str:
+class TextStart:
+    """The first blocks of a text, their first lines, and where those end."""
+
+    def __init__(self, source: Source, options: TableOptions) -> None:
+        self.text = Text(source, options.encoding)
+        self.blocks = self.text.blocks(
+            _MAX_ROW_VECTOR_BYTES if options.may_turn else MAX_LINE_BYTES
+        )
+        self.data, self.ends = b"", [0]
+        self.lines: list[str] = []
+        try:
+            self.is_whole = self._read(source.name, HEAD_ROWS + (options.header_line or 0))
+        except TextError as error:
+            raise error.located(source.name, len(self.lines) + 1) from error
+        self.separator = _find_separator(self.lines, options, source.name)
+        self.rows: list[Row] = []
+        with suppress(OpenQuoteError):  # it may close further on; if not, batches says so
+            self.rows.extend(row for row in split_rows(self.lines, 1, self.separator) if row.cells)
+        self.facts = {
+            "format": "text",
+            "encoding": self.text.encoding,
+            "separator": SEPARATOR_NAMES.get(self.separator, options.separator),
+        }
+
+    def _read(self, name: str, count: int) -> bool:
+        """Tell whether the text ended first."""
+        wanted = count
+        for block in self.blocks:
+            self.data += block
+            for line in _LINE.finditer(block):
+                self.lines.append(line[1].decode())
+                self.ends.append(len(self.data) - len(block) + line.end())
+                wanted -= bool(line[1].strip()) and not COMMENT_LINE.match(line[1])
+                if not wanted:
+                    return False
+            if len(self.data) > _MAX_HEAD_BYTES and wanted < count - 2:
+                return False
+            if len(self.data) > 4 * _MAX_HEAD_BYTES and wanted == count:
+                raise InputError(f"{name} holds no data in its first 16 MiB")
+            if len(self.data) > 3 * _MAX_ROW_VECTOR_BYTES:
+                return False
+        return True
+
+
+def _find_separator(lines: Sequence[str], options: TableOptions, source: str) -> str:
     """Return the separator that gives the most numbers in rows of one width."""
     if options.separator:
         return options.separator
     if lines and (hint := _EXCEL_HINT.fullmatch(lines[0])) and hint[1] in SEPARATOR_NAMES:
         return hint[1]
+    if max(map(len, lines), default=0) > _LONGEST_LINE:
+        lines = [line[:_BYTES_SAMPLED] for line in lines]
     filled = [line for line in lines if line.strip(" \t,;|") and not is_comment(line)]
     later = filled[len(filled) // 2 :]
     later = [line for line in later if re.search(r"\d", line)] or later
@@ -58,7 +113,8 @@ def _score(lines: Sequence[str], mark: str) -> int:
     if width < 2 or 2 * count < len(rows):
         return -1
     cells = [cell for row in rows if len(row) == width for cell in row]
-    values = sum(map(is_value, cells))
+    # An angle such as 47 30 15 N is worth as many numbers as it would fall into.
+    values = sum(is_value(cell) or 3 * (mark != WHITESPACE and is_angle(cell)) for cell in cells)
     # Spaces inside the cells of a CSV file separate nothing.
     if mark == WHITESPACE and sum(bool(re.search("[,;|]", c)) and not is_value(c) for c in cells):
         return -1
@@ -96,9 +152,11 @@ def _has_decimal_commas(
     if not is_in_order or (names and not is_grid):
         return True
     line = next(line for line in filled if "," in line and _COMMA_NUMBER.fullmatch(_bare(line)))
+    advice = "add a row of names"
+    if is_offered("decimal"):
+        advice = f"give {option('decimal', 'comma')} or {option('separator', 'comma')}"
     raise InputError(
-        f"{source}, line {lines.index(line) + 1}: {shown(line)} may be one number or two; give "
-        f"{option('decimal', 'comma')} or {option('separator', 'comma')}"
+        f"{source}, line {lines.index(line) + 1}: {shown(line)} may be one number or two; {advice}"
     )
 
 

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from itertools import dropwhile
 from typing import NamedTuple
 
+from kushare._base.advice import is_offered, option, shown
 from kushare._base.columns import column_key
 from kushare.errors import InputError
-from kushare.io._tables.options import option, shown
 from kushare.io._tables.spelling import as_unit, is_clock, is_date, is_failed_value, is_value, tidy
 
 HEAD_ROWS = 1000
 MAX_COLUMNS = 16_384
 _CELLS_SAMPLED = 5_000
+_TITLE_ROWS = 20
+_SMALLER_PART = re.compile("""min(utes)?|sec(onds)?|n/s|e/w|'|\"""", re.IGNORECASE)
+_UNIT_WORDS = {"%": "percent", "°": "deg", "'": "min", '"': "sec"}
 
 
 class Row(NamedTuple):
@@ -66,7 +69,9 @@ def find_layout(rows: Sequence[Row], where: str, header_line: int | None) -> Lay
             f"{where} {wide.line}: {len(wide.cells):,} columns are more than the limit of "
             f"{MAX_COLUMNS:,}; a record runs down a column, one sample a row"
         )
-    plain = [row for row in rows if not row.comment and row.line > (header_line or 0)]
+    top_rows = [*map(_spread_over_units, rows[:_TITLE_ROWS], rows[1:])]
+    rows = [*top_rows, *rows[len(top_rows) :]]
+    plain = [row for row in rows if not row.comment and row.line >= (header_line or -1) + 1]
     body = _Body(body_sample(plain))
     if header_line:
         header = next((row for row in rows if row.line == header_line), None)
@@ -187,9 +192,12 @@ def _refuse_doubtful_start(rows: Sequence[Row], start: int, body: _Body, where: 
         re.search("[.,]", row.cell(body.width - 1)) for row in rows[start + 1 : start + 20]
     )
     if has_name or (is_numbered and len(rows) > start + 1):
+        advice = "give every column a name that is not a number"
+        if is_offered("header_line"):
+            advice = f"give {option('header_line', first.line)} or {option('header_line', 0)}"
         raise InputError(
             f"{where} {first.line}: {shown(', '.join(first.cells))} may be a header or a row of "
-            f"data; give {option('header_line', first.line)} or {option('header_line', 0)}"
+            f"data; {advice}"
         )
 
 
@@ -198,6 +206,17 @@ def _is_units_row(row: Row) -> bool:
     # Single letters are as likely to be names, and dashes to be missing values.
     telling = any(unit and (len(unit) > 1 or unit in "%°") for unit in units)
     return all(units) and telling
+
+
+def _spread_over_units(row: Row, below: Row) -> Row:
+    """Repeat a name that is merged over degrees, minutes and seconds."""
+    if len(below.cells) < 2 or not _is_units_row(below):
+        return row
+    cells = row.cells + [""] * (len(below.cells) - len(row.cells))
+    for at in range(1, len(below.cells)):
+        if not cells[at].strip() and _SMALLER_PART.fullmatch(as_unit(below.cell(at)) or ""):
+            cells[at] = cells[at - 1]
+    return Row.of(row.line, cells, comment=row.comment)
 
 
 def _is_rule(row: Row, width: int) -> bool:
@@ -210,7 +229,7 @@ def _is_rule(row: Row, width: int) -> bool:
 
 def _with_unit(name: str, cell: str) -> str:
     unit = as_unit(cell) or "-"
-    key = {"%": "percent", "°": "deg"}.get(unit) or column_key(unit)
+    key = _UNIT_WORDS.get(unit) or column_key(unit)
     if not name or not key or f"_{key}" in f"_{column_key(name)}"[-len(key) - 2 :]:
         return name
-    return f"{name} ({'deg' if unit == '°' else unit})"
+    return f"{name} ({key if unit in _UNIT_WORDS and unit != '%' else unit})"

@@ -42,6 +42,8 @@ class TableOptions:
     separator: str | None = None
     decimal: str | None = None
     header_line: int | None = None
+    may_turn: bool = False
+    """Whether the file may be a record that runs along its rows."""
 
     def __post_init__(self) -> None:
         self.encoding = checked_encoding(self.encoding)

@@ -1,12 +1,18 @@
 """The table reader that every command shares."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
+from kushare._base.advice import without_options
 from kushare._base.checks import flag
 from kushare._base.columns import Columns, checked_mapping
 from kushare._base.files import PathLike
+from kushare.io._tables.foreign import format_of, refuse_foreign
 from kushare.io._tables.options import TableOptions
-from kushare.io._tables.source import open_source
+from kushare.io._tables.source import Source, open_source
+
+if TYPE_CHECKING:
+    from kushare.io._tables.rows import Rows
 
 
 def read_table(
@@ -51,10 +57,32 @@ def read_table(
         It has a ``len()``, and ``names``: the headers in lower case, words joined by ``_``.
     """
     from kushare.io._tables._file_cells import FileCells
-    from kushare.io._tables.formats import open_rows
 
     options = TableOptions(sheet, encoding, separator, decimal)
     mapping, skips = checked_mapping(columns), flag("skip_bad_rows", skip_bad_rows)
-    with open_source(path) as source:
+    own_options = ("sheet", "encoding", "separator", "decimal", "columns", "skip_bad_rows")
+    with without_options(*own_options), open_source(path) as source:
         cells = FileCells(open_rows(source, options), skip_bad_rows=skips)
     return Columns(cells, mapping, skip_bad_rows=skips)
+
+
+def open_rows(source: Source, options: TableOptions) -> "Rows":
+    """Read the start of a table.
+
+    One command may read several formats, so an option with no meaning in this one is left unused.
+    """
+    advice = "tables are read from CSV, .xlsx, Parquet and .npy"
+    if format_of(source) in ("xml", "json"):
+        advice = "open it in a spreadsheet or with pandas, and save its values as CSV"
+    refuse_foreign(source, wanted="a table", advice=advice)
+    if source.format == "zip":
+        from kushare.io._tables._workbook import WorkbookRows
+
+        return WorkbookRows(source, options)
+    if source.format == "text":
+        from kushare.io._tables._delimited import open_text
+
+        return open_text(source, options)
+    from kushare.io._tables._arrays import NpyRows, ParquetRows
+
+    return NpyRows(source) if source.format == "npy" else ParquetRows(source)

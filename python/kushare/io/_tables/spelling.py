@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 MINUS_SIGNS = "\u2212\u2013\u2014\u2012\u2010\u2011"
+UNCOMPUTED = "#UNCOMPUTED!"
+"""Stands in a sheet for a formula with no result."""
 # As a number, 20240301115959 is 4041 short of the next second.
 COMPACT_STAMP = re.compile(r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T_]?([0-2]\d)([0-5]\d)([0-5]\d)Z?$")
 
@@ -12,7 +14,13 @@ _UNIT = (
     r"|%|°|deg(?:rees)?|[ckm]?m|ft|[mun]?s|sec(?:onds)?|min|h|d|k"
 )
 _WITH_UNIT = re.compile(rf"(.*?[\d.])\s*({_UNIT})", re.IGNORECASE)
-_UNIT_ALONE = re.compile(rf"[(\[]?({_UNIT}|utc|linear|percent|fraction|-)[)\]]?", re.IGNORECASE)
+_UNIT_ALONE = re.compile(
+    rf"""[(\[]?({_UNIT}|utc|linear|percent|fraction|minutes|feet|n/s|e/w|'|"|-)[)\]]?""",
+    re.IGNORECASE,
+)
+_SEXAGESIMAL = re.compile(
+    r"""[NSEW]? ?-?\d+ ?[°NSEW][\d.,'" ]*[NSEW]?|\d+(?:[ -][\d.,]+){1,2} ?[NSEW]"""
+)
 _NUMBER = re.compile(
     r"[+-]?(?:(?:\d+(?:[.,]\d*(?<!,))?|[.,]\d+)(?:[ed][+-]?\d+)?|inf(?:inity)?|∞"
     r"|[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?)",
@@ -22,10 +30,12 @@ _DATE = (
     r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}|\d{4}[-/.]\d{1,2}[-/.]\d|\d{1,2}[- ][^\W\d]{3,9}\.?[- ]\d{2,4}"
     r"|[^\W\d]{3,9}\.? \d{1,2},? \d{4}"
 )
-_CLOCK = re.compile(r"\d{1,4}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?z?", re.IGNORECASE)
+_CLOCK = re.compile(
+    r"(?:\d+ days?,? )?\d{1,5}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]m)?z?", re.IGNORECASE
+)
 _ZONE = r"(?: ?(?:z|utc|gmt))?(?: ?[+-]\d\d:?\d\d|[+-]\d\d)?"
 _DATE_AND_CLOCK = re.compile(rf"(?:{_DATE})(?:(?:T|,? +){_CLOCK.pattern}{_ZONE})?", re.IGNORECASE)
-_SPREADSHEET_ERROR = r"#(?:N/?A|N/?V|DIV/0!|[A-Z]{3,9}[!?]|#{3,})"
+_SPREADSHEET_ERROR = r"#(?:N/?A|N/?V|DIV/0!|[A-Z]{3,10}[!?]|#{3,})"
 _MISSING = re.compile(
     rf"[+-]?nan|n/?a|null|none|missing|error|\?+|-+|{_SPREADSHEET_ERROR}", re.IGNORECASE
 )
@@ -66,6 +76,11 @@ def is_date(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Tell a number, a date or a time of day from a name."""
     return split_number(cell) is not None or is_date(cell) or is_clock(cell)
+
+
+def is_angle(cell: str) -> bool:
+    """Tell degrees, minutes and seconds, whose spaces separate nothing."""
+    return bool(_SEXAGESIMAL.fullmatch(cell.strip()))
 
 
 def is_failed_value(cell: str) -> bool:

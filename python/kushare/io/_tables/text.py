@@ -4,11 +4,12 @@ import codecs
 import re
 from collections.abc import Iterator
 
+from kushare._base.advice import remedy
 from kushare._base.checks import warn
 from kushare._base.files import PathLike
 from kushare.errors import InputError
 from kushare.io._tables.foreign import TEXT_FORMATS, refuse_foreign
-from kushare.io._tables.options import checked_encoding, option
+from kushare.io._tables.options import checked_encoding
 from kushare.io._tables.source import Source, open_source
 
 BLOCK_BYTES = 1 << 20
@@ -26,6 +27,7 @@ _DOUBLE_BYTE = ["cp932", "gbk", "cp949", "cp950"]
 _CONTROL_BYTES = bytes([*range(9), *range(14, 26)])
 _WESTERN = "cp1252"
 _MIXED = "utf-8 with stray cp1252"
+_SAVE_AS_UTF8 = "save it as UTF-8"
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -53,7 +55,7 @@ class Text:
         if not self._declared and controls > max(2, len(self._start) // 50):
             raise InputError(
                 f"{source.name} is neither text nor a format that is read here; if it is text, "
-                f"give its encoding with {option('encoding')}"
+                + remedy("give its encoding with {}", "encoding", otherwise=_SAVE_AS_UTF8)
             )
 
     def blocks(self, max_line_bytes: int = MAX_LINE_BYTES) -> Iterator[bytes]:
@@ -80,7 +82,7 @@ class Text:
         if self.guessed:
             warn(
                 f"{self._source.name} is not UTF-8 and was read as {self.encoding}; if names look "
-                f"wrong, give {option('encoding')}"
+                f"wrong, {remedy('give {}', 'encoding', otherwise=_SAVE_AS_UTF8)}"
             )
 
     def _pieces(self) -> Iterator[bytes]:
@@ -92,7 +94,8 @@ class Text:
             except UnicodeError as error:
                 sound = piece[: getattr(error, "start", 0)].decode(self.encoding, "ignore")
                 raise TextError(
-                    f"the text is cut short or is not {self.encoding}; check {option('encoding')}",
+                    f"the text is cut short or is not {self.encoding}"
+                    + remedy("; check {}", "encoding"),
                     sound.count("\n"),
                 ) from error
             if not piece:
