@@ -8,7 +8,10 @@ from kushare.geometry import gso_look_angles
 
 
 def square(half, east=1.5, north=45):
-    return [(east + x * half, north + y * half) for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]]
+    return [
+        (east + x * half, north + y * half)
+        for x, y in [(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]
+    ]
 
 
 def diagram(*contours, boresight=(1.5, 45), peak=0, header="beam_id=A"):
@@ -78,10 +81,18 @@ def along(north, orbit):
 @pytest.mark.parametrize("orbit", [-7, 170])
 @pytest.mark.parametrize(
     ("parallels", "aim", "expected"),
-    [([40], 50, [0, 1, 1]), ([40], 0, [1, 0, 0]), ([40, 60], 50, [0, 1, 0]), ([40, 60], 0, [1, 0, 1])],
+    [
+        ([40], 50, [0, 1, 1]),
+        ([40], 0, [1, 0, 0]),
+        ([40, 60], 50, [0, 1, 0]),
+        ([40, 60], 0, [1, 0, 1]),
+    ],
 )
 def test_an_open_contour_is_closed_along_the_horizon(read, orbit, parallels, aim, expected):
-    area = read(diagram(*((-3, along(north, orbit)) for north in parallels), boresight=(orbit, aim)), orbit=orbit)
+    area = read(
+        diagram(*((-3, along(north, orbit)) for north in parallels), boresight=(orbit, aim)),
+        orbit=orbit,
+    )
     assert holds(area, (orbit, -70), (orbit, 50), (orbit, 81)) == expected
     east, north = shapely.get_coordinates(shapely.geometry.shape(area)).T
     seen = gso_look_angles(latitude_deg=north, longitude_deg=east, orbital_longitude_deg=orbit)
@@ -98,7 +109,10 @@ def test_an_open_side_lobe_beside_a_closed_main_lobe(read):
     [
         (diagram((-3, [point[::-1] for point in square(1)])), "does not go round"),
         (diagram((-3, square(1, east=100)), boresight=(100, 45)), "cannot see"),
-        (diagram((-3, [(0, 44), (0, 45), (1, 46), (2, 46), (3, 45), (3, 44)])), "is open, short of"),
+        (
+            diagram((-3, [(0, 44), (0, 45), (1, 46), (2, 46), (3, 45), (3, 44)])),
+            "is open, short of",
+        ),
         (diagram((-3, square(1)), header="polar_disc=X"), "cross-polar"),
     ],
     ids=range(4),

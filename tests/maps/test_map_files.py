@@ -15,11 +15,13 @@ import shapely
 
 from ap30.reference import box, zone_features
 from kushare import InputError, KushareWarning, io
+from kushare.ap30 import ServiceArea
 from kushare.ap30._area import outline_of
 
 WEST = shapely.box(0, 44, 3, 46).difference(shapely.box(1, 44.5, 2, 45))
 EAST = shapely.MultiPolygon([shapely.box(5, 44, 6, 45), shapely.box(7, 44, 8, 45)])
-SQUARE = "<Polygon><outerBoundaryIs><LinearRing><coordinates>{}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+RING = "<LinearRing><coordinates>{}</coordinates></LinearRing>"
+SQUARE = f"<Polygon><outerBoundaryIs>{RING}</outerBoundaryIs></Polygon>"
 PLACEMARK = f"<Placemark>{SQUARE.format('0,44 3,44 3,46 0,46 0,44')}</Placemark>"
 
 
@@ -61,7 +63,7 @@ def kml(body):
 
 
 def two_placemarks():
-    hole = "<innerBoundaryIs><LinearRing><coordinates>1,44.5 2,44.5 2,45 1,45</coordinates></LinearRing></innerBoundaryIs>"
+    hole = f"<innerBoundaryIs>{RING.format('1,44.5 2,44.5 2,45 1,45')}</innerBoundaryIs>"
     west = SQUARE.format("\n\t0,44,0 3, 44, 0\n3,46,0 0,46,0 ").replace("</Poly", hole + "</Poly")
     east = "".join(SQUARE.format(f"{x},44 {x + 1},44 {x + 1},45 {x},45 {x},44") for x in (5, 7))
     return kml(
@@ -84,7 +86,9 @@ def topology(**more):
     ]
     objects = {"land": {"type": "GeometryCollection", "geometries": geometries}}
     transform = {"scale": [0.5, 0.5], "translate": [0, 44]}
-    return json.dumps({"type": "Topology", "transform": transform, "objects": objects, "arcs": arcs} | more)
+    return json.dumps(
+        {"type": "Topology", "transform": transform, "objects": objects, "arcs": arcs} | more
+    )
 
 
 FORMATS = {
@@ -170,8 +174,6 @@ def test_another_datum_and_meridian():
 
 
 def test_a_frame_brings_its_own_system():
-    from kushare.ap30 import ServiceArea
-
     class Frame:
         crs = pyproj.CRS("EPSG:3857")
         __geo_interface__ = box(0, 0, 6378137 * np.pi / 180, 1000)
@@ -181,7 +183,13 @@ def test_a_frame_brings_its_own_system():
 
 def test_a_shapefile_that_lacks_a_part():
     by_gdal("map.shp")
-    assert [file.suffix for file in io.map_files("map.shp")] == [".shp", ".shx", ".dbf", ".prj", ".cpg"]
+    assert [file.suffix for file in io.map_files("map.shp")] == [
+        ".shp",
+        ".shx",
+        ".dbf",
+        ".prj",
+        ".cpg",
+    ]
     with pytest.raises(InputError, match=r"name the \.shp file"):
         shape_of("map.dbf")
     Path("map.prj").unlink()
@@ -196,7 +204,9 @@ def test_a_shapefile_that_lacks_a_part():
         shape_of("map.shp")
 
 
-@pytest.mark.parametrize("part", ["map.shp", "map.shx", "map.dbf", "map.gpkg", "map.kmz", "map.kml"])
+@pytest.mark.parametrize(
+    "part", ["map.shp", "map.shx", "map.dbf", "map.gpkg", "map.kmz", "map.kml"]
+)
 def test_a_file_that_is_cut_short(part):
     path = FORMATS[{"g": "geopackage", "z": "kmz", "l": "kml"}.get(part[-1], "shapefile")]()
     written(part, Path(part).read_bytes()[: -5000 if part.endswith("gpkg") else -8])
@@ -212,8 +222,15 @@ def test_layers():
     assert points.__geo_interface__ == {"type": "MultiPoint", "coordinates": [[1, 45]]}
     by_gdal("map.gpkg", [EAST], layer="east")
     by_gdal("west.shp", [WEST]), by_gdal("east.shp", [EAST])
-    objects = {"west": {"type": "Polygon", "arcs": [[0]]}, "east": {"type": "MultiPolygon", "arcs": [[[2]], [[3]]]}}
-    for path in ("map.gpkg", zipped("a.zip", parts_of("west") | parts_of("east")), written("a.json", topology(objects=objects))):
+    objects = {
+        "west": {"type": "Polygon", "arcs": [[0]]},
+        "east": {"type": "MultiPolygon", "arcs": [[[2]], [[3]]]},
+    }
+    for path in (
+        "map.gpkg",
+        zipped("a.zip", parts_of("west") | parts_of("east")),
+        written("a.json", topology(objects=objects)),
+    ):
         with pytest.raises(InputError, match="choose one with --area-layer"):
             shape_of(path)
         assert shape_of(path, layer="East").equals(EAST)
@@ -236,7 +253,8 @@ def test_no_link_is_followed_out_of_a_kml():
 
 def test_no_link_is_followed_out_of_other_files():
     other = Path(by_gdal("other.geojson")).resolve()
-    vrt = f'<OGRVRTDataSource><OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    layer = f'<OGRVRTLayer name="other"><SrcDataSource>{other}</SrcDataSource></OGRVRTLayer>'
+    vrt = f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>"
     for name in ("a.vrt", "a.kml", "a.gpkg", "a.shp", "a.json"):
         with pytest.raises(InputError, match="VRT file, which only points at other files"):
             shape_of(written(name, vrt))
@@ -295,7 +313,12 @@ def nested(depth):
         (topology(objects={"a": json.loads(nested(10))}), "limit of 8 levels"),
         (topology(objects={"a": {"type": "Polygon", "arcs": [[4]]}}), "arc 4, but has only 4"),
         (topology(objects={"a": {"type": "Polygon", "arcs": [0]}}), "not sound TopoJSON"),
-        (topology(objects={"a": {"type": "Polygon", "arcs": [[0] * 5000]}}, arcs=[[[1, 0]] * 5000]), "limit of 20,000,000 points"),
+        (
+            topology(
+                objects={"a": {"type": "Polygon", "arcs": [[0] * 5000]}}, arcs=[[[1, 0]] * 5000]
+            ),
+            "limit of 20,000,000 points",
+        ),
         (kml("<Folder>" * 40 + PLACEMARK + "</Folder>" * 40), "deeper than the limit of 32"),
         ('<!DOCTYPE kml [<!ENTITY a "0,44">]>' + kml(PLACEMARK), "DOCTYPE declares entities"),
         (kml(PLACEMARK.replace("3,46", "3;46")), "'3;46' must be longitude,latitude"),
@@ -335,7 +358,9 @@ def test_what_is_no_map_of_zones():
     with pytest.raises(InputError, match=r"no \.shp or \.kml file, but 'a\.gpkg'; unpack"):
         io.read_zones(zipped("a.zip", {"a.gpkg": ""}))
     with pytest.raises(InputError, match="say what each value means"):
-        io.read_zones(written("a", json.dumps(zone_features(("B", box(0, 0, 1, 1))))), codes={1: "B"})
+        io.read_zones(
+            written("a", json.dumps(zone_features(("B", box(0, 0, 1, 1))))), codes={1: "B"}
+        )
 
 
 def tiff(values=((1, 3, 4),), transform=(1, 0, 2, 0, -9, 48), crs="EPSG:4326", **more):

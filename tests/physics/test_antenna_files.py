@@ -89,10 +89,15 @@ WIDER = [0, 0, 20, 20, 40, 40, 70, 70]
     [
         "angle,h_dbi,v_dbi,cross_dbi\n" + rows(ANGLES, 41 - DOWN, np.subtract(41, WIDER), [9] * 8),
         "az,az_gain,el,el_gain\n" + rows(ANGLES, 41 - DOWN, -ANGLES, np.subtract(41, WIDER)),
-        "plane,angle,gain_dbi\n" + rows("EH" * 8, ANGLES.repeat(2), 41 - np.c_[DOWN, WIDER].ravel()),
+        "plane,angle,gain_dbi\n"
+        + rows("EH" * 8, ANGLES.repeat(2), 41 - np.c_[DOWN, WIDER].ravel()),
         "angle,gain_dbi\n" + rows([*ANGLES, *ANGLES], 41 - np.append(DOWN, WIDER)),
         "theta,phi,gain_dbi\n" + rows([*ANGLES] * 2, [0] * 8 + [90] * 8, 41 - np.r_[DOWN, WIDER]),
-        nsma(AZIMUTH, nsma_cut(ANGLES, np.negative(WIDER), "EL"), nsma_cut([0, 180], [-9, -9], "AZ", "V/H")),
+        nsma(
+            AZIMUTH,
+            nsma_cut(ANGLES, np.negative(WIDER), "EL"),
+            nsma_cut([0, 180], [-9, -9], "AZ", "V/H"),
+        ),
         msi(vertical=(ANGLES, WIDER)),
     ],
     ids=range(7),
@@ -174,8 +179,9 @@ def test_doubts(read, content, options, cause):
         (msi()[:-20], "cut short"),
         (gzip.compress(b"0,0\n" * (5 << 20), 1), "limit of 16 MiB"),
         ("<?xml version='1.0'?><antenna/>", "is XML.*export it as NSMA"),
+        ("EXAMPLE\nEX4-11\n10700-11700 MHZ\n41 dBi\nHH 2\n0 0\n180 -60\n", "old NSMA format"),
     ],
-    ids=range(17),
+    ids=range(18),
 )
 def test_refusals(read, content, cause):
     with pytest.raises(InputError, match=cause):

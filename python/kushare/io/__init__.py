@@ -1,5 +1,6 @@
 """Reads the files that engineers have."""
 
+from kushare._base.columns import SkippedRow
 from kushare.io._antennas import read_antenna, read_antenna_shape as read_antenna_shape
 from kushare.io._geography import map_files as map_files, read_service_area, read_zones
 from kushare.io._orbits import read_constellation
@@ -8,6 +9,7 @@ from kushare.io._scenario import read_scenario, read_scenario_and_files as read_
 from kushare.io._tables.reader import read_table
 
 __all__ = [
+    "SkippedRow",
     "read_antenna",
     "read_constellation",
     "read_interference",

@@ -1,5 +1,7 @@
 """Reads a file of any kind into one table of gain against the angle from the axis."""
 
+import re
+
 import numpy as np
 
 from kushare._base.advice import without_options
@@ -81,7 +83,11 @@ def _cuts_in(
             if is_nsma(marks) or is_msi(marks):
                 parse = cuts_in_nsma if is_nsma(marks) else cuts_in_msi
                 return parse(str(path), _text_of(path, encoding))
-            refuse_foreign(source, wanted="an antenna pattern that is read here", advice=_EXPORT)
+            if re.search(r"(?m)^ *(HH|VV) +\d+ *$", marks):
+                raise InputError(
+                    f"{path} is in the old NSMA format (.dat), which is not read; {_EXPORT}"
+                )
+            refuse_foreign(source, wanted="a pattern", advice=_EXPORT)
     table = read_table(path, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal)
     return cuts_in_table(table)
 

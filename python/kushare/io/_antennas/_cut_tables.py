@@ -20,10 +20,12 @@ def _words(choices: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![a-z])({choices})(?![a-z])")
 
 
-_BELOW_PEAK = _words("att|atten|attenuation|discrimination|suppression|loss|rel|relative|dbr|dbc"
-                     "|below|down|normali[sz]ed")
-_GAIN = _words("gains?|dbi|dbd|db|level|amplitude|co_?pol(ar)?")
-_NO_GAIN = _words("phase|lin|linear|ratio|field|max|peak_gain|dbm|dbw|xpd")
+_BELOW_PEAK = _words(
+    "att|atten|attenuation|discrimination|suppression|loss|rel|relative|dbr|dbc"
+    "|below|down|normali[sz]ed"
+)
+_GAIN = _words("gains?|dbi|dbd|db|level|amplitude|co_?pol(ar)?|hh|vv")
+_NO_GAIN = _words("phase|lin|linear|ratio|field|^max_gain|^peak_gain|dbm|dbw|xpd")
 _ANGLE = _words("off_?axis|angles?|deg|degrees?|rad|radians|theta|phi|az|azimuth|el|elevation")
 _CUT_LABEL = _words("cut|plane|side|pol|polari[sz]ation|freq|frequency")
 _CROSS_POLAR = _words("cross(_?pol(ar)?)?|x_?pol(ar)?|xp|cx|h_?v|v_?h")
@@ -46,8 +48,12 @@ def cuts_in_table(table: Columns) -> Cuts:
         angles = [name for name in angles if name.startswith("off_axis")]
     elif len(angles) == 2 and [name[:3] for name in sorted(angles)] == ["phi", "the"]:
         labels, angles = [*labels, min(angles)], [max(angles)]
-    in_dbi = [name for name in levels if re.search("db[id]$", name) and not _BELOW_PEAK.search(name)]
+    in_dbi = [
+        name for name in levels if re.search("db[id]$", name) and not _BELOW_PEAK.search(name)
+    ]
     read = in_dbi or levels
+    if "gain_dbi" in read:  # beside it, a column such as f699_dbi is for comparison
+        read = [name for name in read if "gain" in name]
     pairs = {level: _angles_for(level, angles, names) for level in read}
     if {_angles_for(level, angles, names) for level in levels} != set(angles):
         raise InputError(

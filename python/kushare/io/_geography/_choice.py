@@ -32,7 +32,9 @@ class Choice:
         conditions: dict[str, list[object]] = {}
         if isinstance(where, Mapping):
             for name, given in where.items():
-                values = [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+                values = (
+                    [given] if isinstance(given, str) or not isinstance(given, Iterable) else given
+                )
                 conditions[str(name)] = list(values)
             return conditions
         for text in where if isinstance(where, list | tuple) else [where] * (where is not None):

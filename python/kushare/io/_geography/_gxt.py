@@ -103,7 +103,10 @@ def _sections(source: str, text: str) -> list[_Section]:
             if len(pair) != 2 or int(point[1] or 0) in sections[-1].numbered:
                 raise InputError(f"{where}: {key} must be given once, as longitude;latitude")
             east, north = (_number(f"{where}: {key}", part) for part in pair)
-            for spec, axis, angle in ((LONGITUDE, "longitude", east), (LATITUDE, "latitude", north)):
+            for spec, axis, angle in (
+                (LONGITUDE, "longitude", east),
+                (LATITUDE, "latitude", north),
+            ):
                 if not spec.low <= angle <= spec.high:
                     raise InputError(spec.refusal(f"{where}: the {axis}", angle))
             sections[-1].numbered[int(point[1] or 0)] = east, north
@@ -133,7 +136,9 @@ def _chosen_diagram(choice: Choice, diagrams: list[_Diagram]) -> _Diagram:
         raise InputError(f"{choice.source} is a GXT file with no contour")
     features = choice.among([Feature("", one, one.header.keys) for one in diagrams])
     if len(features) > 1:
-        beams = [f"{one.properties.get('diagram')}: {one.properties.get('beam_id')}" for one in features]
+        beams = [
+            f"{one.properties.get('diagram')}: {one.properties.get('beam_id')}" for one in features
+        ]
         raise InputError(
             f"{choice.source} holds several diagrams, {listed(beams)}; choose one with "
             f"{choice.option('where', 'diagram=NUMBER')}, or by beam_id"
@@ -156,7 +161,10 @@ def _chosen_gain(choice: Choice, diagram: _Diagram, gain_db: float | None) -> fl
         peak_dbi = (peak.number("gain") or 0.0) if (peak := _peak(diagram)) else 0.0
         across = gain_db + peak_dbi if gains[0] > 0.0 else gain_db - peak_dbi
         for wanted in (gain_db, across):
-            if abs((nearest := min(gains, key=lambda gain: abs(gain - wanted))) - wanted) < _SAME_DB:
+            if (
+                abs((nearest := min(gains, key=lambda gain: abs(gain - wanted))) - wanted)
+                < _SAME_DB
+            ):
                 return nearest
     if not gains:
         raise InputError(f"{choice.source} states no gain; leave out {choice.option('gain_db')}")
@@ -167,7 +175,9 @@ def _chosen_gain(choice: Choice, diagram: _Diagram, gain_db: float | None) -> fl
     )
 
 
-def _area(name: str, contours: list[_Section], peak: _Section | None, orbit: float | None) -> Drawing:
+def _area(
+    name: str, contours: list[_Section], peak: _Section | None, orbit: float | None
+) -> Drawing:
     """Unite the closed contours, so that a dip within another stays in the area."""
     shapely = require_extra("shapely", "geo")
     drawing, arcs, closed = Drawing([], orbital_longitude_deg=orbit), [], []

@@ -39,7 +39,11 @@ class Kml:
         self._links: list[str] = []
 
     def add(
-        self, name: str, elements: Iterable[Element], member: str = "", members: Collection[str] = ()
+        self,
+        name: str,
+        elements: Iterable[Element],
+        member: str = "",
+        members: Collection[str] = (),
     ) -> None:
         """Take one document. A link to another of an archive's ``members`` is no loss."""
         rings: dict[Element, list[tuple[str, list[str]]]] = defaultdict(list)
@@ -73,7 +77,9 @@ class Kml:
             markup = _wrapped(" ".join(own), "coordinates", tag)
             self._figures.append(_Figure(where, markup, len(own), list(_owners(element))))
 
-    def _add_polygon(self, where: str, element: Element, rings: list[tuple[str, list[str]]]) -> None:
+    def _add_polygon(
+        self, where: str, element: Element, rings: list[tuple[str, list[str]]]
+    ) -> None:
         rings.sort(key=lambda ring: _BOUNDARIES.index(ring[0]))
         if [boundary for boundary, _ in rings].count(_BOUNDARIES[0]) != 1:
             raise InputError(f"{where}: a Polygon must have the points of one {_BOUNDARIES[0]}")
@@ -102,12 +108,15 @@ class Kml:
         return Drawing(features, doubts=doubts)
 
     def _folders(self, figure: _Figure) -> list[str]:
-        folders = (self._attributes[one] for one in figure.owners if one.tag in ("Folder", "Document"))
+        folders = (
+            self._attributes[one] for one in figure.owners if one.tag in ("Folder", "Document")
+        )
         return [str(folder["name"]) for folder in folders if "name" in folder]
 
     def _properties(self, figure: _Figure) -> dict[str, object]:
         own = next((self._attributes[one] for one in figure.owners if one.tag == "Placemark"), {})
-        return {**{"folder": name for name in self._folders(figure)[:1]}, **own}
+        folders = self._folders(figure)
+        return {"folder": folders[0], **own} if folders else own
 
 
 def _owners(element: Element) -> Iterator[Element]:

@@ -117,7 +117,9 @@ def read_service_area(
         return area_of_polygons(name, drawing)
     east, north = points_in(name, drawing).T
     if not east.size:
-        raise InputError(f"{name} holds no points; only points can be left unjoined, as test points")
+        raise InputError(
+            f"{name} holds no points; only points can be left unjoined, as test points"
+        )
     table = as_columns(name, {"latitude_deg": north, "longitude_deg": east})
     return area_of_points(table, False, drawing.remarks())
 
@@ -165,14 +167,17 @@ def read_zones(
 
 
 def _zoned(
-    features: list[Feature], values: list[object], attribute: str, codes: Mapping[int, str | None] | None
+    features: list[Feature],
+    values: list[object],
+    attribute: str,
+    codes: Mapping[int, str | None] | None,
 ) -> Iterator[Feature]:
     meanings = {folded(code): zone for code, zone in (codes or {}).items()}
     for feature, value in zip(features, values, strict=True):
         if folded(value) in meanings:
             if zone := meanings[folded(value)]:
                 yield feature._replace(properties={"zone": zone})
-        elif codes is not None or folded(value).isdecimal():
+        elif value is not None and (codes is not None or folded(value).isdecimal()):
             raise InputError(
                 f"{feature.where} has {attribute} = {value!r}; say what each value means with "
                 "--zone-codes 1=sea,3=A1,4=A2 (codes=), or leave the codes out if the attribute "
@@ -185,7 +190,9 @@ def _zoned(
 def _kind_of(path: PathLike) -> str | None:
     """Return the key of a format, as `format_of` does; None for what may be a table."""
     if re.match(r"[\w+]{2,}:/|/vsi\w+/", str(path)) and not as_path("path", path).exists():
-        raise InputError(f"{path} is no file here, and an address is never opened; download the map")
+        raise InputError(
+            f"{path} is no file here, and an address is never opened; download the map"
+        )
     with open_source(path) as source:
         if str(path) == STANDARD_INPUT or not source.size:
             raise InputError(f"{source.name} is empty, or is a pipe; a map must be a file")
@@ -230,7 +237,9 @@ def _drawing(
             drawing = _from_json(source, choice, encoding)
         elif kind == "kml":
             kml = Kml(choice)
-            kml.add(source.name, xml_elements(source, max_bytes=LARGEST_TEXT_BYTES, encoding=encoding))
+            kml.add(
+                source.name, xml_elements(source, max_bytes=LARGEST_TEXT_BYTES, encoding=encoding)
+            )
             drawing = kml.drawing()
         elif kind == "zip":
             drawing = _from_archive(source, choice, attributes, encoding)
@@ -277,7 +286,9 @@ def _archive(source: Source) -> Iterator["ZipFile"]:
         raise InputError(f"{source.name} is cut short, damaged or locked: {error}") from error
 
 
-def _from_archive(source: Source, choice: Choice, attributes: bool, encoding: str | None) -> Drawing:
+def _from_archive(
+    source: Source, choice: Choice, attributes: bool, encoding: str | None
+) -> Drawing:
     with _archive(source) as archive:
         sizes = {
             entry.filename: entry.file_size
@@ -297,6 +308,8 @@ def _from_archive(source: Source, choice: Choice, attributes: bool, encoding: st
         for member in documents:
             with archive.open(member) as stream:
                 name = f"{source.name}, {member}"
-                elements = xml_elements_of(name, stream, max_bytes=LARGEST_TEXT_BYTES, encoding=encoding)
+                elements = xml_elements_of(
+                    name, stream, max_bytes=LARGEST_TEXT_BYTES, encoding=encoding
+                )
                 kml.add(name, elements, member, documents)
     return kml.drawing()

@@ -47,7 +47,9 @@ def map_files(path: PathLike) -> list[Path]:
     return [given, *filter(None, (next(filter(Path.is_file, pair), None) for pair in others))]
 
 
-def read_shapefile(path: PathLike, choice: Choice, attributes: bool, encoding: str | None) -> Drawing:
+def read_shapefile(
+    path: PathLike, choice: Choice, attributes: bool, encoding: str | None
+) -> Drawing:
     main, *others = map_files(path)
     if main.suffix.lower() != ".shp":
         raise InputError(f"{main} is one part of a shapefile; name the .shp file, or a zip of them")
@@ -125,7 +127,9 @@ def read_geopackage(source: Source, choice: Choice, attributes: bool) -> Drawing
         copy_to(copy := folder / "map.gpkg", source.name, source)
         _check_tables(source.name, copy)
         kinds = layers_in(source.name, copy)
-        may_hold_polygons = [key for key in kinds if not any(map(kinds[key].count, ("Point", "Line")))]
+        may_hold_polygons = [
+            key for key in kinds if not any(map(kinds[key].count, ("Point", "Line")))
+        ]
         chosen = choice.layer_among(list(kinds), may_hold_polygons)
         layer = read_layer(source.name, copy, chosen, attributes=attributes)
     if "undefined" in str(layer.crs).lower()[:60]:
@@ -164,7 +168,9 @@ def _drawing(name: str, layer: Layer, undeclared: str) -> Drawing:
     projection = projection_of(name, layer.crs) if layer.crs else None
     features = (
         Feature(f"{name}, feature {index}", geometry, properties, projection)
-        for index, (geometry, properties) in enumerate(zip(layer.geometries, layer.attributes, strict=True))
+        for index, (geometry, properties) in enumerate(
+            zip(layer.geometries, layer.attributes, strict=True)
+        )
     )
     drawing = Drawing([member for feature in features for member in opened(feature)])
     if not layer.crs:

@@ -35,7 +35,9 @@ def _drawing(topology: Mapping[str, Any], choice: Choice) -> Drawing:
     check_points(source, sum(len(arcs[at]) for at in used))
     bare = {
         "type": "Topology",
-        "objects": {"map": {"type": "GeometryCollection", "geometries": [_bare(source, m) for m in drawn]}},
+        "objects": {
+            "map": {"type": "GeometryCollection", "geometries": [_bare(source, m) for m in drawn]}
+        },
         "arcs": [arc.tolist() for arc in arcs],
     }
     if transform := topology.get("transform"):
