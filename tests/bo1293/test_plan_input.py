@@ -67,7 +67,7 @@ def test_a_discrimination_of_the_wrong_sign_is_noted():
         ({"frequency_down_mhz": 12.224}, "row 0: frequency_down_mhz is 12.224; .* GHz"),
         ({"frequency_down_mhz": 12.224e6}, "row 0: frequency_down_mhz is 12224000"),
         ({"frequency_down_mhz": [12224, 12224, None]}, "row 1: interferer '9' has no frequency_d"),
-        ({"frequency_up_ghz": 17.4}, "did you mean frequency_up_mhz"),
+        ({"frequency_up": 17.4}, "did you mean frequency_up_mhz"),
         ({"rolloff": 0.2}, r"did you mean roll_off\?"),
         ({"roll_off": 35}, "row 0: roll_off is 35"),
         ({"symbol_rate_mbaud": 27500}, "row 0: symbol_rate_mbaud is 27500"),
@@ -87,7 +87,10 @@ def test_bad_assignments(assignments, message):
 @pytest.mark.parametrize(
     ("entries", "message"),
     [
-        ({"interferer": ["8", "X"]}, "entries, row 1: interferer 'X' is not an id in assignments$"),
+        (
+            {"interferer": ["8", "X"]},
+            "entries, row 1: interferer 'X' is not an id in assignments. ",
+        ),
         ({"wanted": ["7", None]}, "row 1: wanted is empty"),
         ({"interferer": ["8", "7"]}, "row 1: '7' is its own interferer"),
         ({"interferer": "8"}, r"row 1: the downlink entry of '8' into '7' .*\(entries, row 0\)"),

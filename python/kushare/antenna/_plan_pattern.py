@@ -131,11 +131,6 @@ class PlanPattern:
                 f"cross_polar_dbi has shape {cross.shape} and gains_dbi {gains.shape}; give both "
                 "at every angle"
             )
-        if gains[0] < peak - 1.0:
-            raise InputError(
-                f"gains_dbi peaks at {angles[gains.argmax()]:g} degrees, not on the axis; is it an "
-                "attenuation?"
-            )
         if cross.max() > peak - _CROSS_POLAR_GAP_DB:
             warn(
                 f"cross_polar_dbi comes within {peak - cross.max():.1f} dB of the co-polar peak; "

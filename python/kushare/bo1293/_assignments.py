@@ -1,29 +1,49 @@
 """Reads the table of a plan's assignments, and fills in the defaults."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._base.checks import FloatArray, Spec
-from kushare._base.columns import Columns, column_key
+from kushare._base.checks import FloatArray, Floats, Spec
+from kushare._base.columns import Columns
 from kushare._base.results import Result
 from kushare.bo1293._carrier import FIELD_SPECS, AnalogCarrier, Carrier
-from kushare.bo1293._margins import RATIO_SPECS, REGION, Ratios, resolve_ratios
+from kushare.bo1293._channel_numbers import CHANNEL_COLUMNS, channel_bands, channel_numbers
+from kushare.bo1293._margins import RATIO_SPECS, REGION, Ratios, ratio_faults, resolve_ratios
+from kushare.bo1293._names import (
+    Flags,
+    Indices,
+    Texts,
+    coded,
+    listed,
+    rows_by_name,
+    spelling_hint,
+    unused_columns_note,
+)
 from kushare.errors import InputError
 
 LINKS = ("up", "down")
+LINK_WORDS = {
+    "up": 0,
+    "down": 1,
+    "uplink": 0,
+    "downlink": 1,
+    "feeder": 0,
+    "feeder_link": 0,
+    "dn": 1,
+}
 
 _FREQUENCY = Spec("MHz", 100.0, 100_000.0, hint="12.1 GHz is 12100")
-_USUAL_BANDS_MHZ = {"up": (10_700, 18_400), "down": (10_700, 12_750)}
 _DEFAULT_CARRIERS = {"up": Carrier.feeder_link(), "down": Carrier()}
 _IS_ANALOG = {"digital": 0.0, "analog": 1.0, "analogue": 1.0, "": np.nan}
 # The signal is the same on both links; the amplifiers and the filters are not.
 _SHARED_FIELDS = ("modulation", "symbol_rate_mbaud", "roll_off", "bandwidth_mhz")
 _AMPLIFIER_FIELDS = ("sidelobe1_db", "sidelobe2_db", "filter_db")
-_NAMED_AT_MOST = 5
+_FIELDS = ("frequency_mhz", *_SHARED_FIELDS, *_AMPLIFIER_FIELDS)
+_NO_GROUP = {"", "-", "–", "—", "0", "none", "no", "na", "n/a", "nan", "null"}
+_SAME_FREQUENCY_MHZ = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +60,41 @@ class Assignments:
     """A checked table. A *channel* is one link of one assignment: ``2 * row + link``."""
 
     source: str
-    ids: NDArray[np.object_]
+    ids: Texts
     rows: dict[str, int]
     region: NDArray[np.int64]
     ratios: Ratios
+    group: NDArray[np.int32]
+    """A code for each assignment's group, or -1."""
     channels: dict[str, FloatArray]
     """``frequency_mhz`` (NaN for none), ``modulation`` (1 for analogue) and the carrier fields."""
     defaults: tuple[DefaultUsed, ...]
     notes: tuple[str, ...]
+
+    def take(self, rows: Indices, shift_mhz: Floats = 0.0) -> "Assignments":
+        """Return these rows, moved in frequency. They may repeat, so none is found by its id."""
+        channels = {name: both.reshape(-1, 2)[rows].ravel() for name, both in self.channels.items()}
+        channels["frequency_mhz"] += np.broadcast_to(shift_mhz, len(rows)).repeat(2)
+        ratios = self.ratios
+        return replace(
+            self,
+            ids=self.ids[rows],
+            rows={},
+            region=self.region[rows],
+            ratios=Ratios(
+                ratios.overall_db[rows],
+                ratios.up_db[rows],
+                ratios.down_db[rows],
+                ratios.has_epm[rows],
+                ratios.notes,
+            ),
+            group=self.group[rows],
+            channels=channels,
+        )
+
+    def unknown_id(self, text: str) -> str:
+        """Word the refusal of an id."""
+        return f"{text!r} is not an id in {self.source}{spelling_hint(text, self.rows)}"
 
 
 def on_link(field: str, link: str) -> str:
@@ -56,37 +103,14 @@ def on_link(field: str, link: str) -> str:
     return f"{stem}_{link}_{unit}" if unit in ("db", "mhz", "mbaud") else f"{field}_{link}"
 
 
-def listed(ids: Iterable[str]) -> str:
-    """Name the first few of many ids."""
-    names = list(ids)
-    more = len(names) - _NAMED_AT_MOST
-    return ", ".join(names[:_NAMED_AT_MOST]) + (f" and {more:,} more" if more > 0 else "")
+def read_assignments(
+    table: Columns, *, also_read: Collection[str] = (), links: Mapping[str, Flags] | None = None
+) -> Assignments:
+    """Check the table, and complete each assignment's carriers and protection ratios.
 
-
-def unused_columns_note(table: Columns, known: Iterable[str]) -> list[str]:
-    """Refuse misspelt columns, and name those that are not read."""
-    unused = table.unused(tuple(known))
-    return [f"Columns of {table.source} that are not read: {', '.join(unused)}."] if unused else []
-
-
-def coded(table: Columns, name: str, meanings: Mapping[str, Any], dtype: Any) -> NDArray[Any]:
-    """Return what each cell's word stands for, however it is capitalised."""
-    codes, words = table.labels(name)
-    # A word of punctuation alone has the key of an empty cell.
-    keys = [column_key(word) or word for word in words]
-    unknown = np.array([key not in meanings for key in keys], dtype=bool)
-    if unknown.any():
-        row = int(unknown[codes].argmax())
-        word = words[codes[row]]
-        raise InputError(
-            f"{table.where(row)}: {name} is {repr(word) if word else 'empty'}; it must be one "
-            f"of {', '.join(filter(None, meanings))}"
-        )
-    return np.array([meanings[key] for key in keys], dtype=dtype).take(codes)
-
-
-def read_assignments(table: Columns) -> Assignments:
-    """Check the table, and complete each assignment's carriers and protection ratios."""
+    ``links`` says which assignments have each link, where the caller knows it from other columns.
+    Without it the frequencies say so, and a channel number only fills in a missing one.
+    """
     table.require("id", "region")
     for field in ("frequency_mhz", *_AMPLIFIER_FIELDS):
         if field in table.names:
@@ -94,83 +118,130 @@ def read_assignments(table: Columns) -> Assignments:
                 f"{table.source} has a column {field}, which differs between the links; name it "
                 f"{on_link(field, 'down')} or {on_link(field, 'up')}"
             )
-    fields = ("frequency_mhz", *_SHARED_FIELDS, *_AMPLIFIER_FIELDS)
-    by_link = [on_link(field, link) for field in fields for link in LINKS]
-    notes = unused_columns_note(table, ["id", "region", *RATIO_SPECS, *_SHARED_FIELDS, *by_link])
+    known = ["id", "region", *RATIO_SPECS, *_SHARED_FIELDS, *also_read]
+    known += [on_link(field, link) for field in _FIELDS for link in LINKS]
+    # A table that was read before these columns had a meaning is not refused for a lookalike.
+    known += [name for name in ("group", *CHANNEL_COLUMNS) if links or table.has(name)]
+    notes = unused_columns_note(table, known)
     if not len(table):
         raise InputError(f"{table.source} has no rows")
 
-    rows = _rows_by_id(table)
+    rows = rows_by_name(table, "id")
     ids = np.array(list(rows), dtype=object)
     region = table.numbers("region", REGION)
     given = [table.numbers(name, spec, optional=True) for name, spec in RATIO_SPECS.items()]
+    for fault, wrong in ratio_faults(region, given).items():
+        table.reject(wrong, fault)
     ratios = resolve_ratios(region, given, table.where)
+    if (swapped := ids[given[2] < given[3]]).size:
+        notes.append(
+            f"pr_up_db is under pr_down_db for {listed(swapped)}. A feeder link usually has the "
+            "higher ratio: are they swapped?"
+        )
 
+    group = _groups(table, notes)
     defaults: list[DefaultUsed] = []
-    up, down = (_read_link(table, link, ids, defaults, notes) for link in LINKS)
+    up, down = (
+        _carriers(
+            table, link, _band(table, link, region, links[link] if links else None), ids, defaults
+        )
+        for link in LINKS
+    )
     return Assignments(
         source=table.source,
         ids=ids,
         rows=rows,
         region=region.astype(np.int64),
         ratios=ratios,
-        channels={field: np.column_stack([up[field], down[field]]).ravel() for field in fields},
+        group=group,
+        channels={field: np.column_stack([up[field], down[field]]).ravel() for field in _FIELDS},
         defaults=tuple(defaults),
         notes=(*notes, *ratios.notes),
     )
 
 
-def _rows_by_id(table: Columns) -> dict[str, int]:
-    rows: dict[str, int] = {}
-    for row, name in enumerate(table.texts("id")):
-        if rows.setdefault(name, row) != row:
-            raise InputError(
-                f"{table.where(row)}: the id {name!r} is already used ({table.where(rows[name])})"
-            )
-    return rows
+def _groups(table: Columns, notes: list[str]) -> NDArray[np.int32]:
+    if not table.has("group"):
+        return np.full(len(table), -1, dtype=np.int32)
+    codes, names = table.labels("group")
+    # A placeholder, taken as a name, would silence everyone who has it.
+    is_none = np.array([name.casefold() in _NO_GROUP for name in names], dtype=bool)
+    if "0" in names:
+        notes.append("A group of 0 was taken to mean no group.")
+    return np.where(is_none[codes], -1, codes).astype(np.int32)
 
 
-def _read_link(
-    table: Columns, link: str, ids: NDArray[Any], defaults: list[DefaultUsed], notes: list[str]
+def _band(
+    table: Columns, link: str, region: FloatArray, has_link: Flags | None
+) -> tuple[FloatArray, FloatArray]:
+    """Return each centre frequency, and the width of its channel if it was given by number."""
+    name = on_link("frequency_mhz", link)
+    frequency = table.numbers(name, _FREQUENCY, optional=True)
+    names_other_link = any(table.has(on_link("frequency_mhz", one)) for one in LINKS)
+    shares = has_link is not None or table.has(name) or not names_other_link
+    number = channel_numbers(table, [f"channel_{link}", *["channel"] * shares])
+    centre, width = channel_bands(number, region, link)
+    is_given = ~np.isnan(frequency)
+    if has_link is None:
+        return np.where(is_given, frequency, centre), np.where(is_given, np.nan, width)
+    lacking = has_link & ~is_given & np.isnan(centre)
+    faults = {
+        f"it has a beam_{link}, so give {name} or a channel": lacking & np.isnan(number),
+        f"Region 2 has no feeder-link channels here; give {name}": (
+            lacking & (region == 2) & (link == "up")
+        ),
+        "a channel is a whole number from 1 to 40, or to 32 in Region 2": lacking,
+        f"{name} is given, but beam_{link} is not": is_given & ~has_link,
+        f"{name} is not the frequency of its channel; give one of them, or a channel_{link}": (
+            np.abs(frequency - centre) > _SAME_FREQUENCY_MHZ
+        ),
+    }
+    for fault, wrong in faults.items():
+        table.reject(wrong, fault)
+    return np.where(is_given | ~has_link, frequency, centre), width
+
+
+def _carriers(
+    table: Columns,
+    link: str,
+    band: tuple[FloatArray, FloatArray],
+    ids: Texts,
+    defaults: list[DefaultUsed],
 ) -> dict[str, FloatArray]:
-    frequency = table.numbers(on_link("frequency_mhz", link), _FREQUENCY, optional=True)
+    frequency, channel_mhz = band
     found = {field: _given(table, field, link) for field in _SHARED_FIELDS + _AMPLIFIER_FIELDS}
     exists = ~np.isnan(frequency)
     analog = found["modulation"] == 1
 
-    def fill(field: str, value: Any, used_by: Any, shown: float | str) -> None:
-        missing = np.isnan(found[field])
-        found[field] = np.where(missing, value, found[field])
-        if (takers := ids[missing & exists & used_by]).size:
-            defaults.append(DefaultUsed(on_link(field, link), shown, tuple(takers)))
+    def fill(field: str, value: float, rows: Flags, shown: float | str | None = None) -> None:
+        takers = np.isnan(found[field]) & rows
+        found[field] = np.where(takers, value, found[field])
+        if (names := ids[takers & exists]).size:
+            defaults.append(DefaultUsed(on_link(field, link), shown or value, tuple(names)))
 
-    fill("modulation", 0.0, True, "digital")
+    for width in np.unique(channel_mhz[~np.isnan(channel_mhz)]).tolist():
+        fill("bandwidth_mhz", width, (channel_mhz == width) & np.isnan(found["symbol_rate_mbaud"]))
+    fill("modulation", 0.0, ~analog, "digital")
     for field in ("symbol_rate_mbaud", "roll_off", *_AMPLIFIER_FIELDS):
         value = getattr(_DEFAULT_CARRIERS[link], field)
-        fill(field, value, ~analog, value)
-    occupied = Carrier(found["symbol_rate_mbaud"], found["roll_off"]).necessary_bandwidth_mhz
-    analog_mhz = AnalogCarrier().bandwidth_mhz
-    fill("bandwidth_mhz", np.where(analog, analog_mhz, occupied), analog, analog_mhz)
-
-    low, high = _USUAL_BANDS_MHZ[link]
-    if (odd := ids[(frequency < low) | (frequency > high)]).size:
-        notes.append(f"The {link}link frequency is outside {low} to {high} MHz for {listed(odd)}.")
-    if (odd := ids[exists & ~analog & (found["bandwidth_mhz"] < found["symbol_rate_mbaud"])]).size:
-        notes.append(
-            f"The {link}link bandwidth is under the symbol rate for {listed(odd)}. The Annex 1 "
-            "mask follows the symbol rate, not the bandwidth."
-        )
-    return {"frequency_mhz": frequency, **found}
+        fill(field, value, ~analog)
+        found[field] = np.where(np.isnan(found[field]), value, found[field])
+    fill("bandwidth_mhz", AnalogCarrier().bandwidth_mhz, analog)
+    occupied = found["symbol_rate_mbaud"] * (1.0 + found["roll_off"])
+    bandwidth = np.where(np.isnan(found["bandwidth_mhz"]), occupied, found["bandwidth_mhz"])
+    return {**found, "frequency_mhz": frequency, "bandwidth_mhz": bandwidth}
 
 
 def _given(table: Columns, field: str, link: str) -> FloatArray:
     """Return the link's own cell, else the cell for both links, else NaN."""
-    own, shared = (_column(table, field, name) for name in (on_link(field, link), field))
-    return np.where(np.isnan(own), shared, own)
+    own = _column(table, field, on_link(field, link))
+    if field not in _SHARED_FIELDS:
+        return own
+    return np.where(np.isnan(own), _column(table, field, field), own)
 
 
 def _column(table: Columns, field: str, name: str) -> FloatArray:
-    if name not in table.names:
+    if not table.has(name):
         return np.full(len(table), np.nan)
     if field == "modulation":
         return coded(table, name, _IS_ANALOG, np.float64)

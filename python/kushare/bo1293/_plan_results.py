@@ -1,23 +1,24 @@
 """What the assessment of a plan returns."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray
-from kushare._base.columns import as_columns
+from kushare._base.columns import SkippedRow, as_columns, skipped_table
 from kushare._base.display import Table, column_table, field_table
 from kushare._base.results import Result
-from kushare.bo1293._assignments import LINKS, Assignments, DefaultUsed, listed
-from kushare.bo1293._entries import Entries, unknown_id
+from kushare.bo1293._assignments import LINKS, Assignments, DefaultUsed
+from kushare.bo1293._entries import Entries
+from kushare.bo1293._margins import margin_columns
 from kushare.bo1293._methods import Choices
+from kushare.bo1293._names import Flags, Indices, Texts, listed
 from kushare.bo1293._operators import combine, power_ratio
 from kushare.errors import InputError
-
-Texts: TypeAlias = NDArray[np.object_]
-Flags: TypeAlias = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +33,21 @@ class RowsResult(Result):
             if isinstance(values, np.ndarray)
         }
 
-    def _table(self, title: str, names: str, limit: int | None, rows: Any = slice(None)) -> Table:
-        columns = {name: getattr(self, name)[rows] for name in names.split()}
-        return column_table(title, columns, limit)
+
+def rows_table(
+    result: RowsResult,
+    title: str,
+    names: str,
+    limit: int | None,
+    rows: Indices | Flags | slice = slice(None),
+) -> Table:
+    """Lay out some rows of the columns that ``names`` lists."""
+    return column_table(title, {name: getattr(result, name)[rows] for name in names.split()}, limit)
+
+
+def titled(title: str, skipped: Sequence[SkippedRow]) -> str:
+    """Say in a result's first line that rows were skipped, since any of them may interfere."""
+    return title + f": not conclusive, with {len(skipped):,} of the rows skipped" * bool(skipped)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +63,7 @@ class PlanEntries(RowsResult):
     discrimination_db, method
         D(fo) and where it came from: ``mask``, ``overlap``, ``given`` or ``table:NAME``.
     ci_equivalent_db
-        C/I + D; ``inf`` for an entry that was dropped.
+        C/I + D; ``inf`` for an entry that was dropped, or that a group leaves out.
     link_share_percent, overall_share_percent
         The entry's part of the wanted assignment's interference, on its link and on both.
     outside_range
@@ -73,20 +86,31 @@ class PlanEntries(RowsResult):
 
 
 @dataclass(frozen=True)
-class Study:
-    """Everything that went into a plan's margins, and the aggregate C/I of each channel."""
+class Study(ABC):
+    """What went into a plan's margins, and the aggregate C/I of each channel."""
 
     assignments: Assignments
-    entries: Entries
     choices: Choices
     aggregate_db: FloatArray
+    by_overlap_db: FloatArray
+    """The same, had the overlap method taken the place of the Annex 1 mask."""
 
-    def describe(self, rows: Any) -> PlanEntries:
-        """Return the given rows of the entries."""
-        entries, ids = self.entries, self.assignments.ids
-        wanted, interferer = entries.wanted[rows], entries.interferer[rows]
-        frequency = self.assignments.channels["frequency_mhz"]
-        equivalent_db = entries.equivalent_db[rows]
+    @abstractmethod
+    def entries_into(self, rows: Indices | None) -> Entries:
+        """Return the entries into some assignments, or into all."""
+
+    @abstractmethod
+    def is_heard(self, rows: Indices) -> Flags:
+        """Tell which of some assignments were examined as interferers."""
+
+    def margins(self, aggregate_db: FloatArray) -> dict[str, Any]:
+        """Return the fields of ``Margins`` that follow from a C/I for each channel."""
+        return margin_columns(aggregate_db[0::2], aggregate_db[1::2], self.assignments.ratios)
+
+    def describe(self, entries: Entries) -> PlanEntries:
+        """Return entries as the user sees them."""
+        wanted, interferer, ids = entries.wanted, entries.interferer, self.assignments.ids
+        frequency, equivalent_db = self.assignments.channels["frequency_mhz"], entries.equivalent_db
         overall_db = combine(self.aggregate_db[0::2], self.aggregate_db[1::2])
         whole = np.where(equivalent_db < np.inf, 100.0, 0.0)
         return PlanEntries(
@@ -94,13 +118,13 @@ class Study:
             link=np.array(LINKS, dtype=object)[wanted % 2],
             interferer=ids[interferer // 2],
             offset_mhz=frequency[interferer] - frequency[wanted],
-            ci_db=entries.ci_db[rows],
-            discrimination_db=entries.discrimination_db[rows],
-            method=np.array(self.choices.method_names, dtype=object)[entries.method[rows]],
+            ci_db=entries.ci_db,
+            discrimination_db=entries.discrimination_db,
+            method=np.array(self.choices.method_names, dtype=object)[entries.method],
             ci_equivalent_db=equivalent_db,
             link_share_percent=whole * power_ratio(equivalent_db, self.aggregate_db[wanted]),
             overall_share_percent=whole * power_ratio(equivalent_db, overall_db[wanted // 2]),
-            outside_range=entries.outside_range[rows],
+            outside_range=entries.outside_range,
         )
 
 
@@ -131,6 +155,10 @@ class PlanAssessment(RowsResult):
         The options in force.
     defaults
         Each default that was taken: its ``column``, its ``value`` and the ``ids`` that took it.
+    fails_by_overlap
+        The ids that are protected by the Annex 1 mask, and would not be by the overlap method.
+    conclusive, skipped
+        The rows that were left out, and whether there were none: any of them may interfere.
     """
 
     compliant: bool
@@ -157,6 +185,9 @@ class PlanAssessment(RowsResult):
     defaults: tuple[DefaultUsed, ...]
     notes: tuple[str, ...]
     _study: Study = field(repr=False)
+    fails_by_overlap: tuple[str, ...] = ()
+    conclusive: bool = True
+    skipped: tuple[SkippedRow, ...] = ()
 
     _title: ClassVar[str] = "Plan margins (Rec. ITU-R BO.1293-1, Annex 2)"
 
@@ -164,13 +195,12 @@ class PlanAssessment(RowsResult):
         """Return all the entries in the order given, or one assignment's, strongest first."""
         study = self._study
         if wanted is None:
-            return study.describe(slice(None))
-        names = as_columns("entries()", {"wanted": [wanted]}).texts("wanted")
-        if (row := study.assignments.rows.get(names[0])) is None:
-            raise InputError(f"wanted {unknown_id(names[0], study.assignments)}")
-        rows = np.flatnonzero(study.entries.wanted // 2 == row)
-        keys = study.entries.interferer[rows], study.entries.equivalent_db[rows]
-        return study.describe(rows[np.lexsort(keys)])
+            return study.describe(study.entries_into(None))
+        (name,) = as_columns("entries()", {"wanted": [wanted]}).texts("wanted")
+        if (row := study.assignments.rows.get(name)) is None:
+            raise InputError(f"wanted {study.assignments.unknown_id(name)}")
+        found = study.entries_into(np.array([row]))
+        return study.describe(found.take(np.lexsort((found.interferer, found.equivalent_db))))
 
     def _tables(self, limit: int | None) -> list[Table]:
         failing = self.id[~self.protected]
@@ -179,35 +209,51 @@ class PlanAssessment(RowsResult):
             "compliant": self.compliant,
             "assignments": len(self.id),
             "not protected": listed(failing) or "none",
+            **({"fail by overlap": listed(self.fails_by_overlap)} if self.fails_by_overlap else {}),
             "entries by method": ", ".join(methods) or "none",
+            **({"k_db": self.k_db} if "overlap" in self.methods else {}),
         }
-        if "overlap" in self.methods:
-            summary["k_db"] = self.k_db
-        # Where rows are cut, those that fail must not be the ones left out.
-        is_cut = limit is not None and len(self.id) > limit
-        order = np.argsort(self.protected, kind="stable") if is_cut else slice(None)
+        order = self._order(limit)
+        title = "Margins" if isinstance(order, slice) else "Margins, failures first"
         margins = "id region protected oepm_db epm_up_db epm_down_db worst_interferer worst_link"
         ratios = "id ci_overall_db ci_up_db ci_down_db pr_overall_db pr_up_db pr_down_db"
         tables = [
-            field_table(self._title, summary),
-            self._table("Margins" + ", failures first" * is_cut, margins, limit, order),
-            self._table("Aggregate C/I and protection ratios", ratios, limit, order),
+            field_table(titled(self._title, self.skipped), summary),
+            rows_table(self, title, margins, limit, order),
+            rows_table(self, "Aggregate C/I and protection ratios", ratios, limit, order),
+            *self._place_tables(limit),
         ]
         if failing.size:
             chosen = set(failing)
             rows = np.array([name in chosen for name in self.worst.wanted], dtype=bool)
             names = "wanted link interferer offset_mhz ci_db method ci_equivalent_db"
             title = "Worst interferers of the assignments that are not protected"
-            tables.append(self.worst._table(title, f"{names} link_share_percent", limit, rows))
-        return tables + self._defaults_table("Defaults")
+            tables.append(rows_table(self.worst, title, f"{names} link_share_percent", limit, rows))
+        return tables + skipped_table(self.skipped, limit) + defaults_table(self, "Defaults")
 
-    def _defaults_table(self, title: str) -> list[Table]:
-        taken = {
-            "column": [default.column for default in self.defaults],
-            "value": [default.value for default in self.defaults],
-            "taken by": [
-                "all" if len(default.ids) == len(self.id) else listed(default.ids)
-                for default in self.defaults
-            ],
-        }
-        return [column_table(title, taken, None)] if self.defaults else []
+    def _order(self, limit: int | None) -> Indices | slice:
+        """Where rows are cut, those that fail must not be the ones left out."""
+        is_cut = limit is not None and len(self.id) > limit
+        return np.argsort(self.protected, kind="stable") if is_cut else slice(None)
+
+    def _place_tables(self, limit: int | None) -> list[Table]:
+        """Say where the margins hold, in a plan that knows it."""
+        return []
+
+
+def study_of(plan: PlanAssessment) -> Study:
+    """Return what an assessment was made from."""
+    return plan._study  # noqa: SLF001
+
+
+def defaults_table(plan: PlanAssessment, title: str) -> list[Table]:
+    """Lay out the defaults that a plan took, if it took any."""
+    taken = {
+        "column": [default.column for default in plan.defaults],
+        "value": [default.value for default in plan.defaults],
+        "taken by": [
+            "all" if len(default.ids) == len(plan.id) else listed(default.ids)
+            for default in plan.defaults
+        ],
+    }
+    return [column_table(title, taken, None)] if plan.defaults else []

@@ -73,6 +73,7 @@ def margins(
     ax.set(xlim=(left, right), ylim=(len(rows) - 0.4, -0.6))
     if len(rows) < len(result.id):
         title += f": the worst {len(rows)} of {len(result.id):,}"
+    title += "\nnot conclusive, since rows were skipped" * (not result.conclusive)
     return finish(ax, title, x_label, "", ncols=5)
 
 

@@ -3,45 +3,57 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-import typer
-
-from kushare._base.checks import choice
 from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption, write_table
-from kushare.cli._output import CheckFlag, JsonFlag, ThreadsOption, exit_on_failure, option, show
-from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption
+from kushare.cli._output import (
+    CheckFlag,
+    JsonFlag,
+    StrictFlag,
+    ThreadsOption,
+    exit_on_failure,
+    option,
+    show,
+)
+from kushare.cli._parameters import Argument, Context, Option
+from kushare.cli._plan_options import (
+    MaskFiles,
+    MaskOption,
+    MaskOutsideOption,
+    MethodOption,
+    SymmetricMasksFlag,
+    WeightingOption,
+    WorstOption,
+)
+from kushare.cli._table_options import (
+    DecimalOption,
+    EncodingOption,
+    MapOption,
+    SeparatorOption,
+    SkipBadRowsFlag,
+    mapped_columns,
+)
 from kushare.errors import InputError
 
 if TYPE_CHECKING:
     from kushare._base.columns import Columns
-    from kushare.bo1293 import TabulatedMask
 
 
 def margins(
-    context: typer.Context,
+    context: Context,
     assignments: Annotated[
-        Path, typer.Argument(help="Table of assignments, or a workbook that holds both tables.")
+        Path, Argument(help="Table of assignments, or a workbook that holds both tables.")
     ],
-    entries: Annotated[Path | None, typer.Argument(help="Table of single-entry C/I.")] = None,
-    method: Annotated[
-        str, option("D(fo) between digital carriers: mask or overlap.", "NAME")
-    ] = "mask",
-    k_db: Annotated[float, option("Weighting K of the overlap method.", "DB")] = 0.0,
-    mask: Annotated[
-        list[str] | None,
-        option("Your own mask, such as analog_into_digital=fm.csv; repeatable.", "NAME=FILE"),
-    ] = None,
-    symmetric_masks: Annotated[
-        bool, typer.Option("--symmetric-masks", help="Mirror the masks that start at offset 0.")
-    ] = False,
-    mask_outside: Annotated[
-        str, option("For offsets beyond a mask's table: refuse, hold or ignore.", "RULE")
-    ] = "refuse",
+    entries: Annotated[Path | None, Argument(help="Table of single-entry C/I.")] = None,
+    method: MethodOption = "mask",
+    k_db: WeightingOption = 0.0,
+    mask: MaskOption = None,
+    symmetric_masks: SymmetricMasksFlag = False,
+    mask_outside: MaskOutsideOption = "refuse",
     drop_outside_range: Annotated[
-        bool, typer.Option("--drop-outside-range", help="Drop entries beyond NOTE 2's range.")
+        bool, Option("--drop-outside-range", help="Drop entries beyond NOTE 2's range.")
     ] = False,
-    worst: Annotated[int, option("Interferers to list for each link.", "COUNT")] = 3,
+    worst: WorstOption = 3,
     before: Annotated[
         Path | None, option("Compare with this earlier plan's assignments, or workbook.", "FILE")
     ] = None,
@@ -50,7 +62,7 @@ def margins(
         float | None, option("Fall of a margin that a comparison allows.", "DB")
     ] = None,
     below_zero_only: Annotated[
-        bool, typer.Option("--below-zero-only", help="Count only the part of a fall under 0 dB.")
+        bool, Option("--below-zero-only", help="Count only the part of a fall under 0 dB.")
     ] = False,
     output: Annotated[Path | None, option("Write a row an assignment, as CSV.", "FILE")] = None,
     entries_output: Annotated[
@@ -61,8 +73,11 @@ def margins(
     encoding: EncodingOption = None,
     separator: SeparatorOption = None,
     decimal: DecimalOption = None,
+    column_map: MapOption = None,
+    skip_bad_rows: SkipBadRowsFlag = False,
     threads: ThreadsOption = None,
     check: CheckFlag = False,
+    strict: StrictFlag = False,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     report: ReportOption = None,
@@ -79,9 +94,8 @@ def margins(
         raise InputError("--before-entries, --tolerance-db and --below-zero-only need --before")
     if before is not None and tolerance_db is None:
         raise InputError("--before needs --tolerance-db, the fall of a margin that is allowed")
-    choice("--mask-outside", mask_outside, ("refuse", "hold", "ignore"))
-    mask_files = _mask_files(mask or [])
-    inputs = [assignments, entries, before, before_entries, *mask_files.values()]
+    masks = MaskFiles(mask, symmetric_masks, mask_outside)
+    inputs = [assignments, entries, before, before_entries, *masks.paths.values()]
     files = Deliverables(context, plot, report, inputs=inputs, tables=[output, entries_output])
 
     read = partial(io.read_table, encoding=encoding, separator=separator, decimal=decimal)
@@ -89,18 +103,18 @@ def margins(
         bo1293.assess_plan,
         method=method,  # type: ignore[arg-type]
         k_db=k_db,
-        masks={
-            name: _read_mask(read(path), symmetric_masks, mask_outside)
-            for name, path in mask_files.items()
-        },
+        masks=masks.read(read),
         drop_outside_range=drop_outside_range,
         worst=worst,
         threads=threads,
+        columns=mapped_columns(column_map),
+        skip_bad_rows=skip_bad_rows,
     )
+    read = partial(read, skip_bad_rows=skip_bad_rows)
     sheets = assignments_sheet, entries_sheet
     plan = assess(*_read_plan(read, assignments, entries, *sheets))
     result: bo1293.PlanAssessment | bo1293.PlanComparison = plan
-    if before is not None:
+    if before is not None and tolerance_db is not None:
         earlier = assess(*_read_plan(read, before, before_entries, *sheets))
         result = bo1293.compare_plans(
             earlier, plan, tolerance_db=tolerance_db, below_zero_only=below_zero_only
@@ -113,7 +127,9 @@ def margins(
         else None,
     ):
         show(result, as_json=as_json)
-    exit_on_failure(check=check, passed=result.compliant)
+    exit_on_failure(
+        check=check, passed=result.compliant, strict=strict, conclusive=result.conclusive
+    )
 
 
 def _read_plan(
@@ -135,20 +151,3 @@ def _read_plan(
     if not len(tables[1]):
         raise InputError(f"{tables[1].source} has no rows")
     return tables
-
-
-def _mask_files(options: list[str]) -> dict[str, Path]:
-    files: dict[str, Path] = {}
-    for text in options:
-        name, _, path = text.partition("=")
-        if not name or not path or name in files:
-            raise InputError(f"--mask is {text!r}; it must be NAME=FILE, and each name new")
-        files[name] = Path(path)
-    return files
-
-
-def _read_mask(table: "Columns", mirror: bool, outside: Any) -> "TabulatedMask":
-    from kushare.bo1293 import OFFSET, TabulatedMask
-
-    symmetric = mirror and bool((table.numbers("offset_mhz", OFFSET) >= 0).all())
-    return TabulatedMask.from_table(table, symmetric=symmetric, outside=outside)
