@@ -6,6 +6,7 @@ from sgp4.propagation import gstime
 import orbit_reference as reference
 from baselines import sgp4_numpy_fdp
 from kushare import antenna, io, ngso
+from kushare.ngso import satellites_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:A step of")
 
@@ -57,7 +58,7 @@ def test_walker(measure, steps, kushare_on_each_target):
 
 def test_walker_baseline(measure, size):
     records = [Satrec() for _ in range(len(WALKER))]
-    for record, (a, _, *angles, _) in zip(records, WALKER._orbits.tolist(), strict=True):
+    for record, (a, _, *angles, _) in zip(records, satellites_of(WALKER).orbits.tolist(), strict=True):
         inclination, node, perigee, anomaly = np.radians(angles)
         node += gstime(DAY)
         motion = 60 * np.sqrt(reference.MU / a**3)

@@ -64,6 +64,10 @@ def look(positions, latitude_deg, longitude_deg, height_m=0):
     return directions, np.degrees(np.arcsin(directions[..., 2].clip(-1, 1))), ranges
 
 
+def sea_horizon_deg(height_m):
+    return -np.degrees(np.arccos(EARTH_KM / (EARTH_KM + max(height_m, 0) / 1000)))
+
+
 def series_db(positions, receiver, azimuth_deg, pfd, lowest_deg=0, cap=None, by="strongest"):
     """I/N at each time. ``pfd(elevation, range_km)`` is in dB(W/m²) within 1 MHz."""
     directions, elevations, ranges = look(
@@ -79,7 +83,7 @@ def series_db(positions, receiver, azimuth_deg, pfd, lowest_deg=0, cap=None, by=
             elevations, receiver.atmospheric_elevation_deg, receiver.atmospheric_loss_db
         )
     powers = 10 ** ((pfd(elevations, ranges) + gains + area - losses - noise) / 10)
-    powers[elevations < lowest_deg] = 0
+    powers[elevations < (lowest_deg or sea_horizon_deg(receiver.height_m))] = 0
     if cap is not None:
         order = np.argsort(-(powers if by == "strongest" else elevations), axis=0)
         powers = np.take_along_axis(powers, order[:cap], axis=0)

@@ -1,4 +1,4 @@
-// A curve in decibels against an angle, read as a power ratio.
+// Curves against an angle: masks by elevation, and antenna patterns.
 #pragma once
 
 #include <algorithm>
@@ -27,7 +27,7 @@ struct FlatEnd {
     }
 };
 
-KUSHARE_INLINE Wide ratio_at(const Curve& curve, const Wide& degrees) {
+KUSHARE_INLINE Wide level_at(const Curve& curve, const Wide& degrees) {
     const CurvePiece* const first = curve.data();
     const CurvePiece* const end = first + curve.size();
     const CurvePiece* piece =
@@ -45,8 +45,27 @@ KUSHARE_INLINE Wide ratio_at(const Curve& curve, const Wide& degrees) {
     for (++piece; piece != end && any(degrees >= piece->start); ++piece) {
         level = select(degrees >= piece->start, level_on(*piece), level);
     }
-    return simd::from_decibels(level);
+    return level;
 }
+
+// An antenna's gain as a ratio, by the cosine of the angle off its axis.
+class Gain {
+  public:
+    explicit Gain(const Curve& curve)
+        : curve_(curve),
+          end_(curve),
+          flat_cosine_(end_.exists ? std::cos(end_.from_radians) : -2) {}
+
+    [[nodiscard]] KUSHARE_INLINE Wide toward(const Wide& cosine) const {
+        if (all(cosine < flat_cosine_)) return end_.ratio;
+        return simd::from_decibels(level_at(curve_, simd::arccosine_deg(cosine)));
+    }
+
+  private:
+    const Curve& curve_;
+    FlatEnd end_;
+    double flat_cosine_;
+};
 
 }  // namespace
 }  // namespace kushare::orbit

@@ -2,21 +2,15 @@
 #pragma once
 
 #include "orbit/kernels.hpp"
-#include "simd/maths.hpp"
+#include "orbit/vectors.hpp"
 
 namespace kushare::orbit {
 namespace {
 
-using simd::Wide;
-using WideVector = std::array<Wide, 3>;
 static_assert(padding % Wide::size == 0);
 
-KUSHARE_INLINE Wide dot(const WideVector& a, const WideVector& b) {
-    return fma(a[0], b[0], fma(a[1], b[1], a[2] * b[2]));
-}
-
 // Solves Kepler's equation by Newton's method, from a start that converges for any ellipse.
-simd::SineCosine eccentric_anomaly(const Wide& mean, const Wide& e) {
+inline simd::SineCosine eccentric_anomaly(const Wide& mean, const Wide& e) {
     simd::SineCosine angle = simd::sine_cosine(mean);
     if (all(e <= 0)) return angle;
     Wide ahead = select(angle.sine < 0, -0.85, 0.85) * e;  // of the mean anomaly
@@ -30,9 +24,9 @@ simd::SineCosine eccentric_anomaly(const Wide& mean, const Wide& e) {
     return angle;
 }
 
-void locate(const Scene& scene, double time, const Node& node) {
-    for (std::size_t i = 0; i < scene.keplerian_count; i += Wide::size) {
-        const auto element = [&](Element which) { return Wide::load(&scene.elements[which][i]); };
+inline void locate(const Orbits& orbits, const Site& site, double time, const Node& node) {
+    for (std::size_t i = 0; i < orbits.keplerian_count; i += Wide::size) {
+        const auto element = [&](Element which) { return Wide::load(&orbits.elements[which][i]); };
         const auto now = [&](Element angle, Element rate) {
             return fma(element(rate), time, element(angle));
         };
@@ -49,7 +43,7 @@ void locate(const Scene& scene, double time, const Node& node) {
         const auto longitude = simd::sine_cosine(now(ascending_node, node_rate));
         const Wide level = beyond * tilt.cosine;
         const WideVector seen =
-            from_site(scene, toward_node * longitude.cosine - level * longitude.sine,
+            from_site(site, toward_node * longitude.cosine - level * longitude.sine,
                       toward_node * longitude.sine + level * longitude.cosine, beyond * tilt.sine);
         for (std::size_t axis = 0; axis < 3; ++axis) seen[axis].store(node[axis] + i);
     }
@@ -57,14 +51,16 @@ void locate(const Scene& scene, double time, const Node& node) {
 
 // Flags the satellites from `first` on that may rise to the lowest elevation between two nodes.
 // A path of acceleration at most A strays no more than A·T²/8 from its chord.
-KUSHARE_INLINE simd::WideFlags may_be_in_view(const Scene& scene, const Node& start,
-                                              const Node& end, std::size_t first) {
+KUSHARE_INLINE simd::WideFlags may_be_in_view(const Scene& scene, const System& system,
+                                              const Node& start, const Node& end,
+                                              std::size_t first) {
     const double duration = scene.step * static_cast<double>(scene.steps_per_interval);
     constexpr double interpolation_km = 1;
     const Wide stray =
         fma(Wide::load(&scene.accelerations[first]), duration * duration / 8, interpolation_km);
     const Wide highest = max(Wide::load(start[2] + first), Wide::load(end[2] + first)) + stray;
-    if (scene.lowest_elevation_sine == 0 || !any(highest >= 0)) return highest >= 0;
+    const auto risen = highest >= system.lowest_up;
+    if (system.source.lowest_sine <= 0 || !any(risen)) return risen;
 
     WideVector from;
     WideVector chord;
@@ -74,7 +70,7 @@ KUSHARE_INLINE simd::WideFlags may_be_in_view(const Scene& scene, const Node& st
     }
     const Wide along = min(max((0 - dot(from, chord)) / max(dot(chord, chord), 1e-30), 0), 1);
     for (std::size_t axis = 0; axis < 3; ++axis) from[axis] = fma(along, chord[axis], from[axis]);
-    return highest >= max(sqrt(dot(from, from)) - stray, 0) * scene.lowest_elevation_sine;
+    return highest >= max(sqrt(dot(from, from)) - stray, 0) * system.source.lowest_sine;
 }
 
 // Row j is the Lagrange polynomial of node j, in a time that runs from -½ to ½ over the interval.

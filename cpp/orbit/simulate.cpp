@@ -4,6 +4,7 @@
 #include <cmath>
 #include <deque>
 #include <mutex>
+#include <numeric>
 #include <stdexcept>
 
 #include "aligned.hpp"
@@ -22,6 +23,12 @@ struct SharedCounter {
     std::mutex lock;
 };
 
+std::size_t most_place_rows(const Scene& scene) {
+    std::size_t most = 0;
+    for (const System& system : scene.systems) most = std::max(most, place_rows(scene, system));
+    return most;
+}
+
 class Worker {
   public:
     Worker(const Scene& scene, const Stretch& stretch, const Kernels& kernels)
@@ -31,7 +38,8 @@ class Worker {
           row_size_(padded(scene.steps_per_interval)),
           positions_(stencil * 3 * padded(scene.satellite_count)),
           powers_(scene.pointings.size() * row_size_),
-          places_(place_rows(scene) * row_size_) {
+          system_powers_(scene.systems.size() > 1 ? scene.pointings.size() * row_size_ : 0),
+          places_(most_place_rows(scene) * row_size_) {
         double* next = positions_.data();
         for (Node& node : nodes_) {
             for (double*& row : node) {
@@ -43,11 +51,14 @@ class Worker {
 
     void run(std::size_t interval, std::deque<SharedCounter>& counters) {
         move_stencil_to(interval);
-        kernels_.receive(scene_, nodes_, {powers_.data(), places_.data()});
-
         const std::size_t first_step = interval * scene_.steps_per_interval;
         const std::size_t steps =
             std::min(scene_.steps_per_interval, stretch_.step_count - first_step);
+        if (scene_.systems.size() == 1) {
+            receive(scene_.systems[0], interval, powers_);
+        } else {
+            add_up_systems(interval, steps);
+        }
         for (std::size_t k = 0; k < counters.size(); ++k) {
             double* const row = powers_.data() + k * row_size_;
             stretch_.power_sums[k * stretch_.interval_count(scene_) + interval] =
@@ -61,30 +72,33 @@ class Worker {
     }
 
   private:
+    void receive(const System& system, std::size_t interval, AlignedDoubles& powers) {
+        const std::size_t first_step =
+            (stretch_.first_interval + interval) * scene_.steps_per_interval;
+        kernels_.receive(scene_, system, nodes_, first_step, {powers.data(), places_.data()});
+    }
+
+    void add_up_systems(std::size_t interval, std::size_t steps) {
+        std::fill_n(powers_.data(), scene_.pointings.size() * row_size_, 0.0);
+        std::size_t sum = interval;
+        for (const System& system : scene_.systems) {
+            receive(system, interval, system_powers_);
+            for (std::size_t k = 0; k < scene_.pointings.size(); ++k) {
+                const double* const own = system_powers_.data() + k * row_size_;
+                double* const all = powers_.data() + k * row_size_;
+                std::transform(own, own + steps, all, all, std::plus<>());
+                stretch_.system_sums[sum] = std::accumulate(own, own + steps, 0.0);
+                sum += stretch_.interval_count(scene_);
+            }
+        }
+    }
+
     // A worker's intervals only ever rise, so it keeps the nodes that it still needs.
     void move_stencil_to(std::size_t interval) {
         for (next_node_ = std::max(next_node_, interval); next_node_ < interval + stencil;
              ++next_node_) {
             std::rotate(nodes_.begin(), nodes_.begin() + 1, nodes_.end());
-            locate(next_node_, nodes_.back());
-        }
-    }
-
-    void locate(std::size_t index, const Node& node) const {
-        const double interval = static_cast<double>(stretch_.first_interval + index) - nodes_before;
-        const auto steps = static_cast<double>(scene_.steps_per_interval);
-        kernels_.locate(scene_, interval * steps * scene_.step, node);
-        if (scene_.keplerian_count == scene_.satellite_count) return;
-
-        const double cosine = std::cos(stretch_.earth_angles[index]);
-        const double sine = std::sin(stretch_.earth_angles[index]);
-        const std::size_t stride = 3 * stretch_.node_count(scene_);
-        for (std::size_t k = scene_.keplerian_count; k < scene_.satellite_count; ++k) {
-            const double* r =
-                stretch_.positions + (k - scene_.keplerian_count) * stride + 3 * index;
-            const Vector seen =
-                from_site(scene_, r[0] * cosine + r[1] * sine, r[1] * cosine - r[0] * sine, r[2]);
-            for (std::size_t axis = 0; axis < 3; ++axis) node[axis][k] = seen[axis];
+            locate_node(scene_, stretch_, kernels_, next_node_, nodes_.back());
         }
     }
 
@@ -92,7 +106,7 @@ class Worker {
     const Stretch& stretch_;
     const Kernels& kernels_;
     std::size_t row_size_;
-    AlignedDoubles positions_, powers_, places_;
+    AlignedDoubles positions_, powers_, system_powers_, places_;
     std::array<Node, stencil> nodes_{};
     std::size_t next_node_ = 0;
 };
@@ -107,6 +121,24 @@ std::size_t intervals_per_task(const Scene& scene, std::size_t intervals, std::s
 }
 
 }  // namespace
+
+void locate_node(const Scene& scene, const Stretch& stretch, const Kernels& kernels,
+                 std::size_t index, const Node& node) {
+    const double interval = static_cast<double>(stretch.first_interval + index) - nodes_before;
+    const auto steps = static_cast<double>(scene.steps_per_interval);
+    kernels.locate(scene, scene.site, interval * steps * scene.step, node);
+    if (scene.keplerian_count == scene.satellite_count) return;
+
+    const double cosine = std::cos(stretch.earth_angles[index]);
+    const double sine = std::sin(stretch.earth_angles[index]);
+    const std::size_t stride = 3 * stretch.node_count(scene);
+    for (std::size_t k = scene.keplerian_count; k < scene.satellite_count; ++k) {
+        const double* r = stretch.positions + (k - scene.keplerian_count) * stride + 3 * index;
+        const Vector seen =
+            from_site(scene.site, r[0] * cosine + r[1] * sine, r[1] * cosine - r[0] * sine, r[2]);
+        for (std::size_t axis = 0; axis < 3; ++axis) node[axis][k] = seen[axis];
+    }
+}
 
 std::vector<series::Summary> simulate(const Scene& scene, const Stretch& stretch,
                                       const std::vector<series::Request>& requests,
@@ -130,6 +162,11 @@ std::vector<series::Summary> simulate(const Scene& scene, const Stretch& stretch
         summaries[k] = counters[k].counter.summary();
     });
     return summaries;
+}
+
+void find_arrivals(const Site& site, const Source& source, const double* positions,
+                   std::size_t count, double* arrivals) {
+    simd::select<Kernels>().find_arrivals(site, source, positions, count, arrivals);
 }
 
 }  // namespace kushare::orbit

@@ -20,11 +20,13 @@ void check_orbit() {
     scene.elements[orbit::semi_major_axis].assign(orbit::padding, radius);
     scene.elements[orbit::mean_motion].assign(orbit::padding, motion);
     scene.accelerations.assign(orbit::padding, 0.01);
-    scene.east_north_up = {{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}}};
-    scene.site_radius = earth;
+    scene.site.east_north_up = {{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}}};
+    scene.site.radius = earth;
     scene.pointings = {{0, 0, 1}};
     scene.gain = {{0, 30, 0, -1, 0}, {3, 29, 0, 0, -25}, {48, -13, 0, 0, 0}};
-    scene.level = {{0, -10, 0.5, 0, 0}, {20, 0, 0, 0, 0}};
+    orbit::System& system = scene.systems.emplace_back();
+    system.satellites[0] = {0, 1};
+    system.source.level = {{0, -10, 0.5, 0, 0}, {20, 0, 0, 0, 0}};
     scene.steps_per_interval = 224;
 
     std::vector<double> levels(20'000);

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, strategies as st
 
+import filed_system_reference as filed
 import orbit_reference as reference
 from kushare import antenna, io, ngso
 from kushare.ngso import Constellation, Emission
@@ -36,7 +37,7 @@ def spreading(elevations, ranges):
 
 
 def own_mask(elevations, ranges):
-    return np.where(elevations < 40, -130 + elevations / 4, -118 - (elevations - 40) / 10)
+    return np.where(elevations < 40, -130 + elevations.clip(0) / 4, -118 - (elevations - 40) / 10)
 
 
 OWN_MASK = {"arrival_angle_deg": [0, 40, 40, 90], "pfd_dbw_m2": [-130, -120, -118, -123]}
@@ -156,15 +157,23 @@ def test_keplerian_orbits_and_element_sets_add_up(tmp_path, receiver, mask, shel
     lowest=st.sampled_from([0, 1, 10, 40, 70]),
     step=st.sampled_from([1.0, 3.7, 20.0, 700.0]),
     eccentricity=st.sampled_from([0, 0.02, 0.8]),
+    height=st.sampled_from([0, 40, 3000]),
+    refraction=st.booleans(),
 )
 def test_culling_never_drops_a_visible_satellite(
-    receiver, seed, latitude, lowest, step, eccentricity
+    receiver, seed, latitude, lowest, step, eccentricity, height, refraction
 ):
     rng = np.random.default_rng(seed)
     e = eccentricity * rng.random(45)
     perigees = reference.EARTH_KM + 10 ** rng.uniform(2, 3.6, 45)
     elements = (perigees / (1 - e), e, rng.uniform(0, 180, 45), *rng.uniform(0, 360, (3, 45)))
-    victim = receiver(latitude_deg=latitude, antenna=antenna.Omnidirectional(), azimuth_deg=0)
+    victim = receiver(
+        latitude_deg=latitude,
+        antenna=antenna.Omnidirectional(),
+        azimuth_deg=0,
+        height_m=height,
+        refraction=refraction,
+    )
     flat = Emission(arrival_angle_deg=[0, 90], pfd_dbw_m2=[-120, -120], min_elevation_deg=lowest)
     result = ngso.simulate(
         from_elements(*elements),
@@ -178,7 +187,8 @@ def test_culling_never_drops_a_visible_satellite(
     one_db = -120 + 10 * np.log10((0.299792458 / 11.2) ** 2 / 4 / np.pi / 1.380649e-23 / 290e6) - 4
     counted = np.round(10 ** ((result.series_db - one_db) / 10))
     positions = reference.keplerian_positions(np.arange(1000) * step, *elements)
-    elevations = reference.look(positions, latitude, 7)[1]
+    elevations = reference.look(positions, latitude, 7, height)[1]
+    lowest = lowest or filed.rising_deg(victim)
     assert np.all(counted >= np.sum(elevations > lowest + 1e-4, axis=0))
     assert np.all(counted <= np.sum(elevations > lowest - 1e-4, axis=0))
 

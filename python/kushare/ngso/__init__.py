@@ -8,6 +8,7 @@ from kushare.ngso._constellation import (
     Constellation,
     satellites_of as satellites_of,
 )
+from kushare.ngso._convergence import Convergence
 from kushare.ngso._element_sets import (
     ELEMENT_SET as ELEMENT_SET,
     YEARS as YEARS,
@@ -32,9 +33,10 @@ from kushare.ngso._pfd_mask import (
     grids_of as grids_of,
 )
 from kushare.ngso._receiver import Receiver
-from kushare.ngso._result import AzimuthTable, Convergence, Simulation
+from kushare.ngso._result import AzimuthTable, Simulation, SystemShare
 from kushare.ngso._satellites import Satellites as Satellites, unknown_name as unknown_name
 from kushare.ngso._simulate import simulate
+from kushare.ngso._systems import System as System
 
 __all__ = [
     "AzimuthTable",
@@ -45,6 +47,7 @@ __all__ = [
     "PfdMask",
     "Receiver",
     "Simulation",
+    "SystemShare",
     "simulate",
 ]
 

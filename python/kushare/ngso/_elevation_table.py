@@ -9,7 +9,7 @@ ELEVATION = Spec("deg", 0.0, 90.0)
 
 
 def checked_table(
-    angles_name: str, angles: Numbers, values_name: str, values: Numbers, spec: Spec
+    angles_name: str, angles: Numbers | None, values_name: str, values: Numbers | None, spec: Spec
 ) -> tuple[FloatArray, FloatArray]:
     """Return read-only copies of a table that covers 0 to 90 degrees."""
     if angles is None or values is None:

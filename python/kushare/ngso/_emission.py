@@ -1,24 +1,32 @@
 """What the satellites send toward the site."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar, Literal, NamedTuple
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Numbers, Spec, choice, integer
+from kushare._base.checks import FloatArray, Numbers, Spec, choice, flag, instance, integer, warn
 from kushare._base.results import Result
 from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.ngso._elevation_table import checked_table
+from kushare.ngso._operating import OperatingParameters
+from kushare.ngso._pfd_mask import PfdMask
+
+Selection: TypeAlias = Literal["strongest", "highest", "random"]
 
 _PFD = Spec("dB(W/m2)", -300.0, 0.0, hint="a pfd at the ground is negative, as in -126")
 _EIRP = Spec("dBW", -150.0, 100.0)
 _BANDWIDTH = Spec("MHz", 1e-6, 2050.0)
-_MIN_ELEVATION = Spec("deg", 0.0, 90.0, below=True)
+_UNDER_A_RIGHT_ANGLE = Spec("deg", 0.0, 90.0, below=True)
+_OTHERS = Spec("dB", high=0.0, minus_inf=True, hint="it is counted from the mask, as in -20")
+
+# Levels in 1 MHz that no system would file, but that are usual in 40 kHz and in 4 kHz.
+_PFD_OF_40_KHZ, _PFD_OF_4_KHZ, _EIRP_OF_KILOHERTZ = -130.0, -138.0, -5.0
 
 
-class _Mask(NamedTuple):
+class Limit(NamedTuple):
     low_db: float  # up to 5° of arrival angle
     high_db: float  # from 25°
     bandwidth_mhz: float
@@ -26,94 +34,181 @@ class _Mask(NamedTuple):
 
 
 # Radio Regulations, Article 21, Table 21-4.
-_MASKS = {
-    "ngso-10.7-11.7": _Mask(-126.0, -116.0, 1.0, (10.7, 11.7)),
-    "ngso-11.7-12.5": _Mask(-124.0, -114.0, 1.0, (11.7, 12.5)),
-    "ngso-high-apogee": _Mask(-129.0, -114.0, 1.0, (10.7, 12.5)),
-    "gso-10.7-11.7": _Mask(-150.0, -140.0, 0.004, (10.7, 11.7)),
+ARTICLE_21 = {
+    "ngso-10.7-11.7": Limit(-126.0, -116.0, 1.0, (10.7, 11.7)),
+    "ngso-11.7-12.5": Limit(-124.0, -114.0, 1.0, (11.7, 12.5)),
+    "ngso-high-apogee": Limit(-129.0, -114.0, 1.0, (10.7, 12.5)),
+    "gso-10.7-11.7": Limit(-150.0, -140.0, 0.004, (10.7, 11.7)),
 }
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, init=False)
 class Emission(Result):
-    """The power that each satellite puts on the site, and which satellites do.
+    """The power that each satellite puts on the site, and which satellites serve it.
 
     Give one of ``pfd_mask``, a table, and ``eirp_dbw``. The spectrum is flat over the receiver.
+    A satellite that serves the site radiates that much toward it. For the others, see
+    ``others_db`` and ``s1503_rule``.
 
     Parameters
     ----------
     pfd_mask
-        A limit of Article 21: ``"ngso-10.7-11.7"``, ``"ngso-11.7-12.5"``, ``"ngso-high-apogee"``
-        (inclined 35-145°, with an apogee above 18,000 km) or ``"gso-10.7-11.7"``.
+        A filed `PfdMask`, or a limit of Article 21: ``"ngso-10.7-11.7"``, ``"ngso-11.7-12.5"``,
+        ``"ngso-high-apogee"`` (inclined 35-145°, with an apogee above 18,000 km) or
+        ``"gso-10.7-11.7"``.
     arrival_angle_deg, pfd_dbw_m2
-        Your own mask, from 0° to 90°, straight between its rows.
+        Your own mask, from 0° to 90°, straight between its rows. Under 0° it keeps its level.
     eirp_dbw
         The e.i.r.p. toward the site, which spreads with the range.
     bandwidth_mhz
         The bandwidth in which ``pfd_dbw_m2`` or ``eirp_dbw`` is given; 1 MHz by default.
     min_elevation_deg
-        Satellites lower than this do not transmit toward the site.
-    max_satellites, selection
-        At each step only this many transmit toward the site: the ``"strongest"`` at the
-        receiver, which is the worst case, or the ``"highest"`` in the sky.
+        Lower satellites do not serve the site. With 0, any in view may.
+    gso_exclusion_deg
+        Nor do those seen nearer than this to the geostationary arc.
+    max_satellites, selection, seed
+        At each step only this many serve: the ``"strongest"`` at the receiver, which is the worst
+        case, the ``"highest"`` in the sky, or some drawn at ``"random"`` from the seed.
+    operating_parameters
+        A filing's `OperatingParameters`. They supply whichever of ``min_elevation_deg``,
+        ``gso_exclusion_deg`` and ``max_satellites`` is left out.
+    others_db
+        What the satellites that do not serve radiate toward the site, in dB from the mask, so
+        negative. Without it they are silent, and a pass that rests on that is not conclusive.
+    s1503_rule
+        Count those others at the full mask while the receiver's gain toward them is within 30 dB
+        of its peak, or above its gain at the exclusion angle (Rec. ITU-R S.1503, §D5.1.4.1). By
+        default it applies to a filed mask or operating parameters that have no ``others_db``.
     """
 
-    pfd_mask: str | None = None
-    arrival_angle_deg: Numbers | None = None
-    pfd_dbw_m2: Numbers | None = None
-    eirp_dbw: Numbers | None = None
-    bandwidth_mhz: Numbers | None = None
-    min_elevation_deg: Numbers = 0.0
-    max_satellites: int | None = None
-    selection: Literal["strongest", "highest"] = "strongest"
+    pfd_mask: str | PfdMask | None
+    arrival_angle_deg: FloatArray | None
+    pfd_dbw_m2: FloatArray | None
+    eirp_dbw: float | None
+    bandwidth_mhz: float
+    min_elevation_deg: float
+    max_satellites: int | None
+    selection: Selection
+    others_db: float | None
+    gso_exclusion_deg: float
+    seed: int
+    operating_parameters: OperatingParameters | None
+    s1503_rule: bool | None
+    _slips: tuple[str, ...] = field(init=False, repr=False)
 
     _title: ClassVar[str] = "Emission"
 
-    def __post_init__(self) -> None:
-        has_table = self.arrival_angle_deg is not None or self.pfd_dbw_m2 is not None
-        if (self.pfd_mask is not None) + has_table + (self.eirp_dbw is not None) != 1:
+    def __init__(
+        self,
+        *,
+        pfd_mask: str | PfdMask | None = None,
+        arrival_angle_deg: Numbers | None = None,
+        pfd_dbw_m2: Numbers | None = None,
+        eirp_dbw: Numbers | None = None,
+        bandwidth_mhz: Numbers | None = None,
+        min_elevation_deg: Numbers = 0.0,
+        max_satellites: int | None = None,
+        selection: Selection = "strongest",
+        others_db: Numbers | None = None,
+        gso_exclusion_deg: Numbers = 0.0,
+        seed: int = 0,
+        operating_parameters: OperatingParameters | None = None,
+        s1503_rule: bool | None = None,
+    ) -> None:
+        has_table = arrival_angle_deg is not None or pfd_dbw_m2 is not None
+        if (pfd_mask is not None) + has_table + (eirp_dbw is not None) != 1:
             raise InputError(
                 "give exactly one of pfd_mask, a table (arrival_angle_deg with pfd_dbw_m2) "
                 "and eirp_dbw"
             )
-        fields = vars(self)
-        usual_mhz = 1.0
-        if self.pfd_mask is not None:
-            usual_mhz = _MASKS[choice("pfd_mask", self.pfd_mask, _MASKS)].bandwidth_mhz
-        elif has_table:
-            fields["arrival_angle_deg"], fields["pfd_dbw_m2"] = checked_table(
-                "arrival_angle_deg", self.arrival_angle_deg, "pfd_dbw_m2", self.pfd_dbw_m2, _PFD
+        angles = levels = None
+        if has_table:
+            angles, levels = checked_table(
+                "arrival_angle_deg", arrival_angle_deg, "pfd_dbw_m2", pfd_dbw_m2, _PFD
             )
-        else:
-            fields["eirp_dbw"] = _EIRP.scalar("eirp_dbw", self.eirp_dbw)
-        bandwidth = usual_mhz if self.bandwidth_mhz is None else self.bandwidth_mhz
-        fields["bandwidth_mhz"] = _BANDWIDTH.scalar("bandwidth_mhz", bandwidth)
-        if self.pfd_mask is not None and self.bandwidth_mhz != usual_mhz:
-            raise InputError(
-                f"bandwidth_mhz is {self.bandwidth_mhz:g}, but the mask {self.pfd_mask} is defined "
-                f"in {usual_mhz:g} MHz; leave it out"
-            )
-        fields["min_elevation_deg"] = _MIN_ELEVATION.scalar(
-            "min_elevation_deg", self.min_elevation_deg
+        if max_satellites is not None:
+            max_satellites = integer("max_satellites", max_satellites, low=1)
+        if operating_parameters is not None:
+            instance("operating_parameters", operating_parameters, OperatingParameters)
+        vars(self).update(
+            pfd_mask=pfd_mask,
+            arrival_angle_deg=angles,
+            pfd_dbw_m2=levels,
+            eirp_dbw=None if eirp_dbw is None else _EIRP.scalar("eirp_dbw", eirp_dbw),
+            bandwidth_mhz=_checked_bandwidth(bandwidth_mhz, pfd_mask),
+            min_elevation_deg=_UNDER_A_RIGHT_ANGLE.scalar("min_elevation_deg", min_elevation_deg),
+            max_satellites=max_satellites,
+            selection=choice("selection", selection, get_args(Selection)),
+            others_db=None if others_db is None else _OTHERS.scalar("others_db", others_db),
+            gso_exclusion_deg=_UNDER_A_RIGHT_ANGLE.scalar("gso_exclusion_deg", gso_exclusion_deg),
+            seed=integer("seed", seed, high=2**64 - 1),
+            operating_parameters=operating_parameters,
+            s1503_rule=None if s1503_rule is None else flag("s1503_rule", s1503_rule),
         )
-        choice("selection", self.selection, ("strongest", "highest"))
-        if self.max_satellites is not None:
-            fields["max_satellites"] = integer("max_satellites", self.max_satellites, low=1)
+        vars(self)["_slips"] = self._bandwidth_slips(given=bandwidth_mhz is not None)
 
-    def _pfd_table(self) -> tuple[FloatArray, FloatArray]:
-        """Return dB(W/m²) in 1 MHz against elevation; for an e.i.r.p., at a range of 1 km."""
-        if self.pfd_mask is not None:
-            low, high = _MASKS[self.pfd_mask][:2]
-            angles, levels = np.array([0.0, 5.0, 25.0, 90.0]), np.array([low, low, high, high])
-        elif self.eirp_dbw is not None:
-            at_1_km = self.eirp_dbw - to_db(4 * math.pi * 1e6)
-            angles, levels = np.array([0.0, 90.0]), np.full(2, at_1_km)
+    def _notes(self) -> tuple[str, ...]:
+        return self._slips
+
+    def _bandwidth_slips(self, *, given: bool) -> tuple[str, ...]:
+        """Say so if the level is low, and its bandwidth was left out or looks like kilohertz."""
+        if self.pfd_mask is not None or (given and self.bandwidth_mhz not in (4, 40)):
+            return ()
+        if self.pfd_dbw_m2 is not None:
+            name, level, bar = "pfd_dbw_m2", float(self.pfd_dbw_m2.max()), _PFD_OF_40_KHZ
         else:
-            angles, levels = np.asarray(self.arrival_angle_deg), np.asarray(self.pfd_dbw_m2)
-        return angles, levels - to_db(self.bandwidth_mhz)
+            name, level, bar = "eirp_dbw", self.eirp_dbw or 0.0, _EIRP_OF_KILOHERTZ
+        if level > bar:
+            return ()
+        slip = (
+            f"{name} reaches only {level:g} in {self.bandwidth_mhz:g} MHz, which looks like a level "
+            "in 4 kHz or 40 kHz. If it is, give bandwidth_mhz=0.004 or 0.04"
+            f"{'' if given else '; if not, give bandwidth_mhz=1'}."
+        )
+        if level <= _PFD_OF_4_KHZ:
+            warn(slip)
+        return (slip,)
 
-    def _band_notes(self, frequency_ghz: float) -> list[str]:
-        low, high = _MASKS[self.pfd_mask].band_ghz if self.pfd_mask else (0.0, math.inf)
-        if low <= frequency_ghz <= high:
-            return []
-        return [f"The mask {self.pfd_mask} is for {low:g}-{high:g} GHz, not {frequency_ghz:g} GHz."]
+
+def _checked_bandwidth(given: Numbers | None, mask: str | PfdMask | None) -> float:
+    if mask is None:
+        return 1.0 if given is None else _BANDWIDTH.scalar("bandwidth_mhz", given)
+    if isinstance(mask, PfdMask):
+        name, own_mhz = "as filed", mask.bandwidth_khz / 1000
+    elif str(mask).lower().endswith(".xml"):
+        raise InputError(
+            f"pfd_mask is {mask!r}; read a filed mask with io.read_pfd_mask, or name it by "
+            "pfd_mask_file in a scenario"
+        )
+    else:
+        name, own_mhz = mask, ARTICLE_21[choice("pfd_mask", mask, ARTICLE_21)].bandwidth_mhz
+    if given is not None and (stated := _BANDWIDTH.scalar("bandwidth_mhz", given)) != own_mhz:
+        raise InputError(
+            f"bandwidth_mhz is {stated:g}, but the mask {name} is defined in {own_mhz:g} MHz; "
+            "leave it out"
+        )
+    return own_mhz
+
+
+def pfd_table(emission: Emission) -> tuple[FloatArray, FloatArray]:
+    """Return dB(W/m²) in 1 MHz against elevation.
+
+    For an e.i.r.p. it is at a range of 1 km, and for a filed mask it is what a level of 0 gives.
+    """
+    angles, levels = np.array([0.0, 90.0]), np.zeros(2)
+    if isinstance(emission.pfd_mask, str):
+        low, high = ARTICLE_21[emission.pfd_mask][:2]
+        angles, levels = np.array([0.0, 5.0, 25.0, 90.0]), np.array([low, low, high, high])
+    elif emission.eirp_dbw is not None:
+        levels += emission.eirp_dbw - to_db(4 * math.pi * 1e6)
+    elif emission.arrival_angle_deg is not None and emission.pfd_dbw_m2 is not None:
+        angles, levels = emission.arrival_angle_deg, emission.pfd_dbw_m2
+    return angles, levels - 10 * math.log10(emission.bandwidth_mhz)
+
+
+def follows_s1503_rule(emission: Emission) -> bool:
+    """Tell whether satellites near the beam count whole, whether they serve or not."""
+    if emission.s1503_rule is not None:
+        return emission.s1503_rule
+    filed = isinstance(emission.pfd_mask, PfdMask) or emission.operating_parameters is not None
+    return filed and emission.others_db is None

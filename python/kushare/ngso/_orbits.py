@@ -4,8 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kushare._base.checks import FloatArray
+from kushare._base.checks import FloatArray, Floats
 
 EARTH_RADIUS_KM = 6378.145
 EARTH_ROTATION_RAD_S = math.radians(4.1780745823e-3)
@@ -13,6 +14,7 @@ MU_KM3_S2 = 398601.2
 J2 = 0.001082636
 GEOSTATIONARY_RADIUS_KM = (MU_KM3_S2 / EARTH_ROTATION_RAD_S**2) ** (1 / 3)
 LOWEST_ALTITUDE_KM = 80.0
+SIDEREAL_DAY_S = 86164.0
 
 # ``j2`` is 1 where the orbit drifts, and 0 where station keeping holds it.
 KEPLERIAN = np.dtype(
@@ -34,7 +36,7 @@ KEPLERIAN = np.dtype(
 _NODE_SPACING_RAD = 0.3
 
 
-def kernel_elements(orbits: np.ndarray) -> FloatArray:
+def kernel_elements(orbits: NDArray[np.void]) -> FloatArray:
     """Return the rows that the kernel takes: the six elements, and the rates of three angles."""
     a, e = orbits["semi_major_axis_km"], orbits["eccentricity"]
     angles = ("inclination_deg", "node_longitude_deg", "perigee_deg", "mean_anomaly_deg")
@@ -45,6 +47,12 @@ def kernel_elements(orbits: np.ndarray) -> FloatArray:
     node_rate = -k * motion * np.cos(inclination) - EARTH_ROTATION_RAD_S
     perigee_rate = k * motion * (2 - 2.5 * sine2)
     return np.array([a, e, inclination, node, perigee, anomaly, node_rate, perigee_rate, motion])
+
+
+def slant_range_km(radius_km: Floats, elevation_deg: Floats, site_radius_km: float) -> FloatArray:
+    """Return the distance from a site, along an elevation, to a radius from the Earth's centre."""
+    rise = site_radius_km * np.sin(np.radians(elevation_deg))
+    return np.asarray(np.sqrt(radius_km**2 - site_radius_km**2 + rise**2) - rise)
 
 
 @dataclass(frozen=True)
@@ -72,6 +80,12 @@ class Shapes:
         lowest = np.maximum(0.9 * self.perigee_km, EARTH_RADIUS_KM + LOWEST_ALTITUDE_KM)
         return lowest, 1.05 * self.apogee_km
 
+    def highest_radius_km(self) -> float:
+        return float(self.radius_limits_km()[1].max())
+
+    def highest_latitudes_deg(self) -> FloatArray:
+        return np.minimum(self.inclination_deg, 180.0 - self.inclination_deg)
+
     def acceleration_bounds_km_s2(self) -> FloatArray:
         """Bound gravity plus the Coriolis and centrifugal terms, with a tenth to spare."""
         lowest, highest = self.radius_limits_km()
@@ -87,13 +101,12 @@ class Shapes:
 
     def fastest_crossing_deg_s(self, elevation_deg: float) -> float:
         """Return the highest angular speed of any satellite seen at an elevation."""
-        rise = EARTH_RADIUS_KM * math.sin(math.radians(elevation_deg))
         tilt = np.cos(np.radians(self.inclination_deg))
         fastest = 0.0
         for radius in (self.perigee_km, self.apogee_km):
             speed = self.perigee_speed_km_s * self.perigee_km / radius
             frame = EARTH_ROTATION_RAD_S * radius
             relative = np.sqrt(np.maximum(speed**2 + frame**2 - 2 * speed * frame * tilt, 0.0))
-            slant_range = np.sqrt(radius**2 - EARTH_RADIUS_KM**2 + rise**2) - rise
+            slant_range = slant_range_km(radius, elevation_deg, EARTH_RADIUS_KM)
             fastest = max(fastest, float(np.max(relative / slant_range)))
         return math.degrees(fastest)

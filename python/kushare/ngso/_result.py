@@ -1,7 +1,7 @@
 """What a simulation returns."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,54 +9,12 @@ from numpy.typing import NDArray
 from kushare._base.checks import FloatArray
 from kushare._base.display import Table, column_table, field_table
 from kushare._base.results import Result, fields_of, tables_of
-from kushare.f1494 import Assessment, Distribution
+from kushare.f1494 import Assessment, Distribution, doubts_first, verdict_words
 from kushare.ngso._constellation import Constellation
-from kushare.ngso._emission import Emission
+from kushare.ngso._convergence import Convergence
+from kushare.ngso._emission import Emission, follows_s1503_rule
 from kushare.ngso._receiver import Receiver
-
-_CONVERGED_WITHIN = 0.05
-_SIDEREAL_DAY_S = 86164.0
-_STEADY = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class Convergence(Result):
-    """How FDP settled over the run, which is cut into up to 32 batches.
-
-    Attributes
-    ----------
-    converged
-        True if the run lasts a day or more, and both ``uncertainty_percent`` and the change over
-        its second half are within 5 % of FDP; or if the interference is there and never varies.
-    uncertainty_percent
-        Twice the standard error of FDP from the batches, in percentage points.
-    time_s, fdp_percent
-        FDP from the start to the end of each batch.
-    """
-
-    converged: bool
-    uncertainty_percent: float
-    time_s: FloatArray
-    fdp_percent: FloatArray
-
-    _title: ClassVar[str] = "Convergence of FDP"
-
-
-def convergence_of(
-    sums: FloatArray, steps: FloatArray, step_s: float, spread_db: float
-) -> Convergence:
-    """Judge Σ i/n over batches of ``steps`` steps; the levels span ``spread_db``."""
-    running = 100.0 * np.cumsum(sums) / np.cumsum(steps)
-    fdp, batches = float(running[-1]), len(sums)
-    variance = float(np.average((100.0 * sums / steps - fdp) ** 2, weights=steps))
-    uncertainty = 2.0 * (variance / (batches - 1)) ** 0.5 if batches > 1 else float("inf")
-    drift = abs(fdp - float(running[(batches - 1) // 2]))
-    long_enough = steps.sum() * step_s >= _SIDEREAL_DAY_S
-    settled = long_enough and max(uncertainty, drift) <= _CONVERGED_WITHIN * fdp
-    steady = spread_db < _STEADY and steps.sum() > 1
-    return Convergence(
-        bool(settled or steady), 0.0 if steady else uncertainty, np.cumsum(steps) * step_s, running
-    )
+from kushare.ngso._sky import Sky
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +35,30 @@ class AzimuthTable(Result):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class SystemShare(Result):
+    """One system of a simulation, and what it adds to FDP.
+
+    Attributes
+    ----------
+    name, constellation, emission
+        The system. Those given in a list are named "system 1", "system 2" and so on.
+    fdp_percent, share_percent
+        Its FDP at the worst azimuth, and that as a share of the whole.
+    fdp_by_azimuth_percent
+        Its FDP at each azimuth.
+    """
+
+    name: str
+    constellation: Constellation
+    emission: Emission
+    fdp_percent: float
+    share_percent: float
+    fdp_by_azimuth_percent: FloatArray
+
+    _title: ClassVar[str] = "System"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Simulation(Result):
     """The F.1494 verdict on a constellation, at each azimuth and at the worst.
 
@@ -84,32 +66,44 @@ class Simulation(Result):
     ----------
     compliant
         Whether every azimuth complies.
+    conclusive, doubts
+        Whether the run carries that verdict, and if not, one sentence for each cause.
     worst_azimuth_deg, assessment, convergence
         The azimuth with the least headroom, its ``f1494.Assessment``, and its `Convergence`.
     azimuths
-        An `AzimuthTable` of them all.
+        An `AzimuthTable` of all that were simulated.
+    systems
+        A `SystemShare` for each system.
+    others_limit_db
+        Where a pass rests on satellites taken as silent, the highest ``others_db`` with which it
+        would hold; else None.
     step_s, step_count, duration_s, start
         The time simulated. ``start`` is in UTC, and None without element sets.
     constellation, receiver, emission
-        What was simulated.
+        What was simulated. With several systems these are all their satellites, and ``emission``
+        is None unless they share one.
     dropped
         The element sets that ``drop_failed`` left out, each with the cause.
     notes
-        Doubts about the run, and those of the worst assessment.
+        All that a reader of the verdict should know, ``doubts`` included.
     """
 
     compliant: bool
+    conclusive: bool
+    doubts: tuple[str, ...]
     worst_azimuth_deg: float
     assessment: Assessment
     convergence: Convergence
     azimuths: AzimuthTable
+    systems: tuple[SystemShare, ...]
+    others_limit_db: float | None
     step_s: float
     step_count: int
     duration_s: float
     start: str | None
     constellation: Constellation
     receiver: Receiver
-    emission: Emission
+    emission: Emission | None
     dropped: dict[str, str]
     notes: tuple[str, ...]
     _distributions: tuple[Distribution, ...]
@@ -127,26 +121,68 @@ class Simulation(Result):
 
     @property
     def series_db(self) -> FloatArray | None:
-        """With ``keep_series``, I/N at each step: one row an azimuth, if they were a list."""
+        """With ``keep_series``, I/N at each step: one row an azimuth, unless one number was given."""
         return self._series_db
 
+    def _notes(self) -> tuple[str, ...]:
+        return doubts_first(self.doubts, self.notes)
+
     def _tables(self, limit: int | None) -> list[Table]:
+        tables = [self._run_table(), *tables_of(self.assessment, limit)]
+        if len(self.systems) > 1:
+            shares = {
+                "system": [one.name for one in self.systems],
+                "satellites": [len(one.constellation) for one in self.systems],
+                "fdp_percent": [one.fdp_percent for one in self.systems],
+                "share_percent": [round(one.share_percent, 1) for one in self.systems],
+                "transmitting": [
+                    _who_transmits(one.emission, self.receiver) for one in self.systems
+                ],
+            }
+            tables.append(column_table("By system, at the worst azimuth", shares, limit))
+        if len(self.azimuths.azimuth_deg) > 1:
+            columns = fields_of(self.azimuths)
+            if self.assessment.atpc_fdp_percent is None:
+                del columns["long_term_percent"]
+            searched = ", for the worst that the search found" * isinstance(
+                self.receiver.azimuth_deg, str
+            )
+            tables.append(column_table(f"By azimuth{searched}", columns, limit))
+        return tables
+
+    def _run_table(self) -> Table:
         settled = self.convergence
-        run: dict[str, Any] = {
+        days = self.duration_s / 86400
+        run = {
             "satellites": f"{len(self.constellation):,}",
             "steps": f"{self.step_count:,} of {self.step_s:g} s",
+            "duration": f"{days:.3g} days" if days >= 2 else f"{24 * days:.3g} hours",
             "start": self.start,
             "worst azimuth": f"{self.worst_azimuth_deg:g}°",
             "FDP there": f"{self.assessment.fdp_percent:.4g} ± {settled.uncertainty_percent:.2g} %",
             "converged": settled.converged,
         }
-        if self.emission.max_satellites is not None:
-            run["transmitting"] = f"the {self.emission.max_satellites} {self.emission.selection}"
+        if len(self.systems) == 1:
+            run["transmitting"] = _who_transmits(self.systems[0].emission, self.receiver)
         shown = {name: value for name, value in run.items() if value is not None}
-        tables = [field_table("Simulation", shown), *tables_of(self.assessment, limit)]
-        if len(self.azimuths.azimuth_deg) > 1:
-            columns = fields_of(self.azimuths)
-            if self.assessment.atpc_fdp_percent is None:
-                del columns["long_term_percent"]
-            tables.append(column_table(self.azimuths._title, columns, limit))
-        return tables
+        return field_table(f"Simulation: {verdict_words(self.compliant, self.conclusive)}", shown)
+
+
+def _who_transmits(emission: Emission, receiver: Receiver) -> str:
+    sky = Sky(receiver, emission)
+    if sky.cap is None and not sky.has_gates:
+        return "all in view"
+    chosen = (
+        f"{sky.cap} at random"
+        if emission.selection == "random"
+        else f"the {sky.cap} {emission.selection}"
+    )
+    words = "all" if sky.cap is None else chosen
+    words += f" above {sky.gate_deg:g}°" * (sky.gate_deg > 0)
+    words += f", {sky.exclusion_deg:.3g}° clear of the arc" * (sky.exclusion_deg > 0)
+    words += "; any near the beam" * follows_s1503_rule(emission)
+    return words + (
+        "; the others silent"
+        if emission.others_db is None
+        else f"; the others at {emission.others_db:g} dB"
+    )

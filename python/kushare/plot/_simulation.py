@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kushare._base.checks import instance
-from kushare.f1494 import limits
+from kushare.f1494 import limits, measure_name, verdict_words
 from kushare.ngso import Simulation
-from kushare.plot._axes import BLUE, GREEN, GREY, RED, axes_for, finish, label_plainly
+from kushare.plot._axes import BLUE, GREEN, GREY, RED, as_label, axes_for, finish, label_plainly
 from kushare.plot._figures import Drawing, drawings_of
 from kushare.plot._interference import exceedance
 
@@ -25,10 +25,11 @@ def fdp_by_azimuth(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes
 
     ax = axes_for(ax)
     # A line would suggest that the directions between a few azimuths are known.
-    style = "o" if len(order) < 8 else "o-" if len(order) <= 72 else "-"
+    scattered = len(order) < 8 or isinstance(simulation.receiver.azimuth_deg, str)
+    style = "o" if scattered else "o-" if len(order) <= 72 else "-"
     ax.plot(azimuths, fdp, style, color=BLUE, ms=4, label="FDP")
     if not np.array_equal(deciding, fdp):
-        label = simulation.assessment._measure_name
+        label = measure_name(simulation.assessment)
         ax.plot(azimuths, deciding, style, color=GREEN, ms=4, label=label)
     if np.ptp(budgets):
         ax.plot(azimuths, budgets, "_", color=RED, ms=9, label="budget")
@@ -51,7 +52,8 @@ def fdp_by_azimuth(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes
     else:
         ax.set_ylim(0, 1.1 * highest)
     ax.set(xlim=(-10, 370), xticks=range(0, 361, 45))
-    return finish(ax, "FDP by azimuth (F.1494)", "Azimuth from north, degrees", "Degradation, %")
+    title = f"FDP by azimuth (F.1494): {verdict_words(simulation.compliant, simulation.conclusive)}"
+    return finish(ax, title, "Azimuth from north, degrees", "Degradation, %")
 
 
 def convergence(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes":
@@ -73,7 +75,23 @@ def convergence(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes":
     return finish(ax, title, f"Time simulated, {unit}", "FDP, %")
 
 
+def _shares(simulation: Simulation, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw what each system adds to FDP at the worst azimuth."""
+    systems, ax = simulation.systems, axes_for(ax)
+    rows = range(len(systems))
+    bars = ax.barh(rows, [one.fdp_percent for one in systems], 0.6, color=BLUE, label="each system")
+    ax.bar_label(bars, [f"{one.share_percent:.0f} % of all" for one in systems], padding=3)
+    ax.axvline(simulation.assessment.fdp_percent, color=BLUE, ls=":", label="all together")
+    ax.axvline(simulation.assessment.budget_percent, color=RED, ls="--", lw=1.3, label="budget")
+    ax.set_yticks(rows, [as_label(one.name) for one in systems])
+    ax.set(ylim=(len(systems) - 0.4, -0.6), xlim=(0, 1.15 * ax.get_xlim()[1]))
+    return finish(ax, f"FDP by system at azimuth {simulation.worst_azimuth_deg:g}°", "FDP, %", "")
+
+
 @drawings_of.register
 def _(result: Simulation, contour: object = None) -> list[Drawing]:
     by_azimuth = [fdp_by_azimuth] * (len(result.azimuths.azimuth_deg) > 1)
-    return [Drawing(partial(draw, result)) for draw in (*by_azimuth, exceedance, convergence)]
+    drawings = [Drawing(partial(draw, result)) for draw in (*by_azimuth, exceedance, convergence)]
+    if (count := len(result.systems)) > 1:
+        drawings.append(Drawing(partial(_shares, result), min(2.0 + 0.4 * count, 12.0)))
+    return drawings

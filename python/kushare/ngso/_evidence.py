@@ -1,0 +1,256 @@
+"""The reasons why a run may not carry its verdict."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kushare._base.checks import FloatArray, Floats
+from kushare._base.units import from_db, to_db
+from kushare.antenna import doubts_about
+from kushare.f1494 import Link, atpc_cuts_db, limits
+from kushare.ngso import _silence, _survey
+from kushare.ngso._convergence import Convergence
+from kushare.ngso._emission import follows_s1503_rule
+from kushare.ngso._job import Job
+from kushare.ngso._orbits import SIDEREAL_DAY_S
+from kushare.ngso._peak import Peaks, single_peaks
+from kushare.ngso._result import AzimuthTable
+from kushare.ngso._schedule import Workers
+
+Flags: TypeAlias = NDArray[np.bool_]
+
+_SHORTEST_TELLING_S = 3600.0  # the batches of a shorter run are too alike to show its error
+_SAFE_UNCERTAINTIES = 3.0
+_PEAK_MET_WITHIN_DB = 1.0
+
+
+@dataclass(frozen=True)
+class Criteria:
+    """The options of ``f1494.assess``."""
+
+    link: Link | None
+    measure: Literal["fdp", "d_lt"]
+    short_term: Literal["strict", "soft"]
+    atpc_weighting: Literal["printed", "range"]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A sentence, and the azimuths whose verdict it could turn; with none it is only a note."""
+
+    text: str
+    where: Flags
+    decisive: bool = True  # whether it could turn a pass of the whole run
+    curable: bool = False  # by a longer run
+    fall_db: FloatArray | None = None  # how much lower the true FDP may be, by azimuth
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A finished run, with what each azimuth gave."""
+
+    job: Job
+    criteria: Criteria
+    workers: Workers
+    table: AzimuthTable
+    settling: list[Convergence]
+    system_fdp_percent: FloatArray  # by system and by azimuth
+    worst: int
+
+    def findings(self) -> list[Finding]:
+        everywhere = np.ones(self.job.azimuth_count, np.bool_)
+        found = (
+            self._unconverged(),
+            self._too_close(),
+            self._nothing_counted(),
+            self._unmet_peak(),
+            self._silenced(),
+            self._coarse_sweep(),
+            *(Finding(text, everywhere) for text in doubts_about(self.job.receiver.antenna)),
+        )
+        return [finding for finding in found if finding]
+
+    @cached_property
+    def others_limits_db(self) -> FloatArray | None:
+        """By azimuth, the level to which silent satellites must keep; None if that is moot."""
+        if not self._silent or not self.table.compliant.all():
+            return None
+        job, table = self.job, self.table
+        loud = tuple(
+            replace(job.systems[k], emission=_silence.opened(job.systems[k].emission))
+            for k in self._silent
+        )
+        at_mask = _survey.mean_ratios(replace(job, systems=loud), self.workers)
+        counted = self.system_fdp_percent[list(self._silent)].sum(axis=0) / 100
+        limits_db = _silence.others_limit_db(
+            spare=(table.budget_percent - table.long_term_percent) / 100,
+            mean=table.fdp_percent / 100,
+            others_mean=np.maximum(at_mask - counted, 0.0),
+            others_peak=np.max([self._peaks[k].barred for k in self._silent], axis=0),
+            link=self.criteria.link,
+            by_range=self.criteria.atpc_weighting == "range",
+        )
+        return limits_db if limits_db.min() < 0 else None
+
+    @cached_property
+    def _silent(self) -> dict[int, list[str]]:
+        """The systems that have silent satellites, each with the settings that make them so."""
+        causes = (_silence.silencers(system, self.job.receiver) for system in self.job.systems)
+        return {k: names for k, names in enumerate(causes) if names}
+
+    @cached_property
+    def _peaks(self) -> list[Peaks]:
+        job = self.job
+        return [single_peaks(system, job.receiver, job.azimuths_deg) for system in job.systems]
+
+    @cached_property
+    def _spread(self) -> FloatArray:
+        """Twice the standard error of FDP, as a share of it."""
+        fdp = self.table.fdp_percent
+        uncertainty = np.array([one.uncertainty_percent for one in self.settling])
+        return np.divide(uncertainty, fdp, out=np.zeros(len(fdp)), where=fdp > 0)
+
+    def _at(self, k: int) -> str:
+        return f" at azimuth {self.job.azimuths_deg[k]:g}°" * (self.job.azimuth_count > 1)
+
+    def _unconverged(self) -> Finding | None:
+        table, duration_s = self.table, self.job.clock.duration_s
+        if not (where := ~table.converged).any():
+            return None
+        highest = table.long_term_percent * (1 + _SAFE_UNCERTAINTIES * self._spread)
+        matters = where[self.worst] or duration_s < SIDEREAL_DAY_S
+        matters |= np.any(where & (highest > table.budget_percent))
+        lowest = least_share(self._spread, duration_s)
+        count = f" at {where.sum()} of {len(where)} azimuths" * (len(where) > 1)
+        advice = (
+            ": simulate for longer, and a day at least."
+            if matters
+            else ", all far from the budget."
+        )
+        return Finding(
+            f"FDP has not converged{count}{advice}", where, bool(matters), True, -to_db(lowest)
+        )
+
+    def _too_close(self) -> Finding | None:
+        table = self.table
+        uncertainty = table.long_term_percent * self._spread
+        where = table.converged & (
+            np.abs(table.long_term_percent - table.budget_percent) < uncertainty
+        )
+        if not where.any():
+            return None
+        k = self.worst if where[self.worst] else int(where.argmax())
+        return Finding(
+            f"The long-term figure{self._at(k)} is {table.long_term_percent[k]:.3g} ± "
+            f"{uncertainty[k]:.2g} %, which spans the budget: simulate for longer.",
+            where,
+            curable=True,
+            fall_db=-to_db((1 - self._spread).clip(0)),
+        )
+
+    def _nothing_counted(self) -> Finding | None:
+        idle = np.flatnonzero(~self.system_fdp_percent.any(axis=1))
+        if not len(idle):
+            return None
+        names = ", ".join(self.job.systems[k].name for k in idle)
+        whose = f" of {names}" * (len(self.job.systems) > 1)
+        return Finding(
+            f"No satellite{whose} was ever in view and transmitting. Check the orbits and the "
+            "site, where east and north are positive.",
+            self.table.compliant,
+        )
+
+    def _unmet_peak(self) -> Finding | None:
+        table = self.table
+        if not table.compliant.any():
+            return None
+        single = np.max([peaks.counted for peaks in self._peaks], axis=0)
+        peak_db = unmet_peak_db(single, table.fdp_percent, table.max_in_db, self.criteria)
+        if not (where := np.isfinite(peak_db) & table.compliant).any():
+            return None
+        k = int(np.where(where, peak_db, -np.inf).argmax())
+        harm = (
+            "over the limit" if peak_db[k] > limits.SHORT_TERM_LIMIT_DB else "where it adds to FDP"
+        )
+        return Finding(
+            f"One satellite on or near the antenna's axis{self._at(k)} would take I/N to a peak of "
+            f"{peak_db[k]:.2f} dB, {harm}, and the run has met only {table.max_in_db[k]:.2f} dB: "
+            "simulate for longer.",
+            where,
+            curable=True,
+        )
+
+    def _silenced(self) -> Finding | None:
+        table, limits_db = self.table, self.others_limits_db
+        if not self._silent or (limits_db is None and table.compliant.all()):
+            return None
+        emissions = [self.job.systems[k].emission for k in self._silent]
+        causes = " or ".join(dict.fromkeys(n for names in self._silent.values() for n in names))
+        text = f"Satellites that do not serve the site, because of {causes}, are taken as silent"
+        if by_the_text := all(map(follows_s1503_rule, emissions)):
+            text += " away from the beam, as Rec. ITU-R S.1503 takes them"
+        if limits_db is None:
+            return Finding(f"{text}.", table.compliant & (not by_the_text))
+        k = int(limits_db.argmin())
+        text += (
+            f". For the link to comply{self._at(k)}, their side lobes must stay at least "
+            f"{-limits_db[k]:.1f} dB under the mask: give their level as others_db."
+        )
+        if any(emission.others_db is not None for emission in emissions):
+            text += " It is counted from the mask, as in -20, and is not itself a pfd."
+        return Finding(text, (limits_db < 0) & (not by_the_text))
+
+    def _coarse_sweep(self) -> Finding | None:
+        receiver = self.job.receiver
+        spacing = (
+            0.0
+            if isinstance(receiver.azimuth_deg, str)
+            else _sweep_spacing_deg(self.job.azimuths_deg)
+        )
+        if spacing <= (beam := receiver.antenna.beamwidth_deg):
+            return None
+        return Finding(
+            f"The azimuths are {spacing:.3g}° apart and the beam is {beam:.2g}° wide, so the worst "
+            'pointing may lie between them: use azimuth_deg="worst".',
+            self.table.compliant,
+        )
+
+
+def least_share(spread: Floats, duration_s: float) -> FloatArray:
+    """Return the least share of an unconverged FDP that the true one may be.
+
+    ``spread`` is twice its standard error, as a share of it.
+    """
+    share = np.maximum(1 - _SAFE_UNCERTAINTIES * spread, 0.0)
+    return np.asarray(share * (duration_s >= _SHORTEST_TELLING_S))
+
+
+def unmet_peak_db(
+    single: Floats, fdp_percent: Floats, max_in_db: Floats, criteria: Criteria
+) -> FloatArray:
+    """Return the peak of one satellite, of this i/n, where it could turn a pass; else -inf."""
+    # The satellite that peaks is no part of the background, and may be most of the mean.
+    peak_db = to_db(single + np.minimum(fdp_percent / 100, from_db(max_in_db) / 2))
+    telling_db = min([limits.REACHES_LIMIT_DB, *atpc_cuts_db(criteria.link)])
+    unmet = (peak_db >= telling_db) & (max_in_db < peak_db - _PEAK_MET_WITHIN_DB)
+    if criteria.short_term == "strict":
+        unmet |= peak_db > limits.SHORT_TERM_LIMIT_DB
+    return np.where(unmet, peak_db, -np.inf)
+
+
+def _sweep_spacing_deg(azimuths_deg: FloatArray) -> float:
+    """Return the widest gap in a sweep of the circle or of a sector; 0 for a few real pointings."""
+    around = np.unique(np.round(azimuths_deg, 6) % 360.0)
+    gaps = np.sort(np.diff(around, append=around[0] + 360.0))
+    if len(gaps) < 3:
+        return 0.0
+    # A step that does not divide the circle leaves one short gap, and a sector one long one.
+    if math.isclose(gaps[1], gaps[-1], rel_tol=0.02) or (len(gaps) >= 8 and gaps[-1] <= 90.0):
+        return float(gaps[-1])
+    return (
+        float(gaps[-2]) if len(gaps) > 3 and math.isclose(gaps[0], gaps[-2], rel_tol=0.02) else 0.0
+    )
