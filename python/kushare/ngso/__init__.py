@@ -2,9 +2,6 @@
 
 from kushare.ngso._arc import MaskKind as MaskKind
 from kushare.ngso._constellation import (
-    ANGLE as ANGLE,
-    ECCENTRICITY as ECCENTRICITY,
-    INCLINATION as INCLINATION,
     Constellation,
     satellites_of as satellites_of,
 )

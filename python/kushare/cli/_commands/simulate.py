@@ -3,26 +3,30 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption
 from kushare.cli._output import (
     CheckFlag,
     JsonFlag,
+    StrictFlag,
     ThreadsOption,
     exit_on_failure,
     option,
     progress_bar,
     show,
 )
+from kushare.cli._parameters import Argument, Context, Option
 from kushare.cli._table_options import EncodingOption
+from kushare.errors import InputError
 
 
 def simulate(
-    context: typer.Context,
-    scenario: Annotated[Path, typer.Argument(metavar="SCENARIO.toml", help="What to simulate.")],
+    context: Context,
+    scenario: Annotated[Path, Argument(metavar="SCENARIO.toml", help="What to simulate.")],
     duration_s: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Instead of the scenario's duration.")
+        float | None, Option(metavar="SECONDS", help="Instead of the scenario's duration.")
+    ] = None,
+    azimuth_deg: Annotated[
+        str | None, option("Instead of the scenario's azimuths: one, or worst.", "DEGREES|worst")
     ] = None,
     checkpoint: Annotated[
         Path | None, option("Save progress here, and resume from it.", "FILE")
@@ -36,20 +40,24 @@ def simulate(
     encoding: EncodingOption = None,
     threads: ThreadsOption = None,
     check: CheckFlag = False,
+    strict: StrictFlag = False,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     report: ReportOption = None,
 ) -> None:
-    """Simulate a constellation against a fixed link (F.1494)."""
+    """Simulate a constellation against a fixed link (F.1494).
+
+    With no duration, the run goes on until its verdict is conclusive, for some 64 days at most.
+    """
     import numpy as np
 
     from kushare import ngso
     from kushare._base.files import replacing
     from kushare.io import read_scenario_and_files
 
-    arguments, sets = read_scenario_and_files(scenario, encoding)
+    arguments, named = read_scenario_and_files(scenario, encoding, _azimuth(azimuth_deg))
     files = Deliverables(
-        context, plot, report, inputs=[scenario, *sets], outputs=[checkpoint, save, series]
+        context, plot, report, inputs=[scenario, *named], outputs=[checkpoint, save, series]
     )
     if duration_s is not None:
         arguments["duration_s"] = duration_s
@@ -71,4 +79,15 @@ def simulate(
         result, (lambda: result.distribution.save(save)) if save else None, save_series
     ):
         show(result, as_json=as_json)
-    exit_on_failure(check=check, passed=result.compliant)
+    exit_on_failure(
+        check=check, passed=result.compliant, strict=strict, conclusive=result.conclusive
+    )
+
+
+def _azimuth(text: str | None) -> float | str | None:
+    if text is None or text == "worst":
+        return text
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"--azimuth-deg is {text!r}; it must be a number, or worst") from None
