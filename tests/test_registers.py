@@ -141,6 +141,9 @@ def test_a_place_split_over_four_columns(table, headers):
         ("lat_deg,lat_min", ["-0", 30], -0.5),
         ("lat_deg,lat_min", [0, -30], -0.5),
         ("lat,lat_dir", [47.5, "South"], -47.5),
+        ("hemisphere,lat,min", ["S", 47, 30], -47.5),
+        ("lat,direction", [47.5, "S"], 47.5),
+        ("lat,min,direction", [47, 30, "S"], -47.5),
         ("ns,x,lat", ["S", 1, -47.5], -47.5),
         ("Latitude (°S)", [47.5], -47.5),
         ("Latitude (S)", [47.5], -47.5),
@@ -288,10 +291,11 @@ def test_a_mapping_names_a_column_and_its_unit(table, mapping, expected):
     ("mapping", "message"),
     [
         ({"eirp_dbw": "Powr"}, "t has no column 'Powr'; it has 'Power'"),
-        ({"Power": "eirp_dbw"}, "t has no column 'eirp_dbw'"),
+        ({"Power": "eirp_dbw"}, "no column 'eirp_dbw'.* header comes second"),
         ({"eirp_w": "P (dBm)"}, "the header says dBm, not W"),
         ({"eirp_dbw": "Power", "eirp_dbm": "Power"}, "gives both eirp_dbw and eirp_dbm"),
         ({"eirp_dbw": "Power", "gian_dbi": "P (dBm)"}, "gian_dbi is not read from t"),
+        ({"eirp_dbw": "Power", "height": "Power"}, "height is not read from t"),
         ({"eirp": "Power"}, "eirp is not read from t. The names are eirp_dbw"),
         (["eirp_dbw"], "it must be a dict"),
     ],
@@ -389,6 +393,26 @@ def test_heights_add_up_and_a_mapping_serves_both_ends():
     assert heights(found) == 120
     assert pointing(found, *places(found))[1] == pytest.approx(0, abs=0.005)
     assert found.unused([*PLACE, *POINTING_COLUMNS]) == ()
+
+
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [
+        ("Elev (m)", "ground_height_m"),
+        ("Height (m AGL)", "antenna_height_m"),
+        ("Antenna alt AMSL", "height_m"),
+        ("Height", "height_m"),
+    ],
+)
+def test_a_height_under_another_name_is_not_left_at_sea_level(header, name):
+    with pytest.raises(InputError, match=f"did you mean {name}"):
+        heights(one([header], 1200))
+
+
+def test_lost_minutes_are_not_taken_as_zero():
+    found = as_columns("t", {"lat_deg": [47, 48], "lat_min": [30, None], "lat_sec": [None, 5]})
+    with pytest.raises(InputError, match=r"row 1: .* has no minutes"):
+        found.numbers("latitude_deg", ANY)
 
 
 def read_powers(table):

@@ -160,6 +160,13 @@ def test_a_fault_is_refused_with_its_place(write, content, message):
         read_table(write(content)).numbers("x", MHZ)
 
 
+@pytest.mark.parametrize("mark", [",", ";", "\t", "|"])
+def test_the_spaces_inside_an_angle_separate_nothing(write, mark):
+    rows = [["id", "lat", "lon"], ["a", "47 30 00 N", "1 6 00 W"], ["b", "48 15 00 N", "2 3 00 E"]]
+    table = read_table(write("\n".join(map(mark.join, rows))))
+    assert table.numbers("longitude_deg", Spec("deg")) == pytest.approx([-1.1, 2.05])
+
+
 def test_options_settle_what_the_file_leaves_open(write):
     path = write("id\tx\na\t1,234\n")
     assert read_table(path, decimal="comma").numbers("x", MHZ).tolist() == [1.234]

@@ -1,53 +1,35 @@
 """Which of a table's columns a name stands for, given the user's mapping and the link's end."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import product
 
+from kushare._base._column_mapping import (
+    Column,
+    first_texts,
+    has_hemispheres,
+    mapped_by,
+    own_columns,
+)
 from kushare._base._column_names import (
     AXES,
     Name,
     Part,
-    Unit,
     column_key,
-    is_height,
+    is_site_height,
     parse_name,
     part_after,
-    unit_spelt,
 )
-from kushare._base._notations import designated_mhz, hemisphere_sign
-from kushare._base.advice import is_offered, map_option, option, shown
+from kushare._base._notations import designated_mhz
+from kushare._base.advice import is_offered, map_option, option
 from kushare._base.cells import Cells
 from kushare.errors import InputError
 
 _DESIGNATORS = re.compile(r"(.*_)?(emissions?|designator|designation)(_.*)?")
+_HEMISPHERE = re.compile(r"(.*_)?(hem|hemi|hemisphere|n_?s|e_?w|w_e)(_\d+)?")
+_PARTS_AFTER = 3
 _OTHER_END = {"tx": "rx", "rx": "tx"}
 _END_SPELLINGS = {"tx": "tx|transmit(?:ter)?", "rx": "rx|receiver?", "far": "far(?:_end)?|remote"}
-_SPLIT_ORDER = (Part.DEGREES, Part.MINUTES, Part.SECONDS)
-_AXIS_LETTERS = {"latitude": ("ns", "n_s"), "longitude": ("ew", "e_w", "we", "w_e")}
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column under one name. Several ``positions`` add up; with none, all rows are ``constant``.
-
-    ``header`` is the user's own text. A mapping states ``name.unit``, and the header may state
-    ``own_unit``. A column that a mapping has taken under another name is ``spare``.
-    """
-
-    key: str
-    name: Name
-    header: str
-    positions: tuple[int, ...]
-    constant: str = ""
-    own_unit: Unit | None = None
-    is_mapped: bool = False
-    is_spare: bool = False
-
-    @property
-    def is_left_unread(self) -> bool:
-        return not self.positions and not self.constant
 
 
 @dataclass(frozen=True)
@@ -69,7 +51,7 @@ class ColumnIndex:
         self._cells = cells
         self._found: dict[str, Found | None] = {}
         self._own = own_columns(cells)
-        mapped = [column for entry in mapping.items() for column in self._mapped(*entry)]
+        mapped = [column for entry in mapping.items() for column in mapped_by(cells, *entry)]
         end = self._end_in_use(end, mapped)
         mapped += self._far_twins(mapped, end)
         taken = {at for column in mapped for at in column.positions}
@@ -123,8 +105,8 @@ class ColumnIndex:
     def _has_designators(self, column: Column) -> bool:
         if not _DESIGNATORS.fullmatch(column.key) or column.key.startswith("far_"):
             return False
-        texts = self._cells.labels(column.positions[0])[1][:100] if column.positions else []
-        return 2 * sum(designated_mhz(text) > 0 for text in texts) >= max(sum(map(bool, texts)), 1)
+        texts = first_texts(self._cells, column)[:100]
+        return 2 * sum(designated_mhz(text) > 0 for text in texts) >= max(len(texts), 1)
 
     def _coordinate(self, name: str, asked: Name) -> Found | None:
         family = [c for c in self.columns if c.name.part and c.name.stem == asked.stem]
@@ -156,84 +138,28 @@ class ColumnIndex:
     def _neighbours(self, main: Column, asked: Name) -> Iterator[tuple[Part, Column]]:
         """Yield the parts that are known by their place, such as ``min``, ``sec`` and ``N/S``."""
         start = main.positions[0]
-        if asked.stem in AXES:
-            lettered = [c for c in self._own if c.key in _AXIS_LETTERS[asked.axis]]
-            if len(lettered) == 1 and self._has_hemispheres(lettered[0], asked.axis):
-                yield Part.HEMISPHERE, lettered[0]
+        sides = [
+            column
+            for column in self._own
+            if _HEMISPHERE.fullmatch(column.key)
+            and not column.name.part
+            and (asked.stem in AXES or abs(column.positions[0] - start) <= _PARTS_AFTER)
+            and has_hemispheres(self._cells, column, asked.axis)
+        ]
+        if sides:
+            yield Part.HEMISPHERE, min(sides, key=lambda c: abs(c.positions[0] - start - 1))
         expected = [Part.MINUTES, Part.SECONDS]
-        for column in self._own[start + 1 : start + 4]:
+        for column in self._own[start + 1 : start + 1 + _PARTS_AFTER]:
             part = part_after(column.header, main.header)
             is_unnamed = not column.name.stem or column.key.startswith("unnamed")
-            if (is_unnamed or part is Part.HEMISPHERE) and self._has_hemispheres(
-                column, asked.axis
-            ):
+            # Next to whole degrees, a "direction" is as likely to be the antenna's.
+            may_be_side = is_unnamed or (part is Part.HEMISPHERE and len(expected) < 2)
+            if may_be_side and has_hemispheres(self._cells, column, asked.axis):
                 yield Part.HEMISPHERE, column
             elif expected and part is expected[0] and not self._is_a_minimum(column):
                 yield expected.pop(0), column
-            else:
+            elif not is_unnamed:
                 return
-
-    def _has_hemispheres(self, column: Column, axis: str) -> bool:
-        texts = self._cells.labels(column.positions[0])[1][:100]
-        return any(text.isalpha() and abs(hemisphere_sign(text, axis)) == 1 for text in texts)
-
-    def _mapped(self, name: str, text: str) -> list[Column]:
-        """Return the columns that one entry of a mapping makes."""
-        column = Column(column_key(name), parse_name(name), text, (), is_mapped=True)
-        sources, unit = sources_of(text, self._own)
-        if sources is None:
-            if text.strip() and not is_constant(text):
-                listed = ", ".join(shown(c.header) for c in self._own if c.key)
-                raise InputError(
-                    f"{map_option(name, text)}: {self._cells.source} has no column {shown(text)}; "
-                    f"it has {listed}. For one value in every row, give "
-                    f"{map_option(name, '=' + text)}"
-                )
-            return [replace(column, constant=text.strip().removeprefix("=").strip())]
-        is_angle = column.name.unit is not None and column.name.unit.dimension == "angle"
-        if is_angle and not column.name.part and any(is_height(c.header) for c in sources):
-            raise InputError(f"{map_option(name, text)}: {shown(text)} is a height, not an angle")
-        if column.name.part in (Part.DEGREES, Part.PACKED):
-            return self._mapped_coordinate(column, sources)
-        units = {source.name.unit for source in sources}
-        if (first := unit or sources[0].name.unit or column.name.unit) and first.in_db:
-            # A gain in dBi may be added to a power.
-            gains = {c.name.unit for c in sources[1:]} & {unit_spelt("dB"), unit_spelt("dBi")}
-            units -= gains - {sources[0].name.unit}
-        if unit is None and len(units - {None}) > 1:
-            raise InputError(f"{map_option(name, text)} adds columns that are in different units")
-        return [
-            replace(
-                column,
-                name=replace(column.name, unit=unit or column.name.unit),
-                positions=tuple(source.positions[0] for source in sources),
-                own_unit=None if unit else next(iter(units - {None}), None),
-            )
-        ]
-
-    def _mapped_coordinate(self, column: Column, sources: list[Column]) -> list[Column]:
-        first, axis = sources[0], column.name.axis
-        if len(sources) == 1:
-            parts = {column.name.part: first}
-            if first.name.part in (Part.DEGREES, Part.PACKED):
-                # The minutes and the seconds go with the degrees, or they would be cut off.
-                kin = [c for c in self._own if c.name.part and c.name.stem == first.name.stem]
-                smaller = (Part.MINUTES, Part.SECONDS, Part.HEMISPHERE)
-                parts |= {c.name.part: c for c in kin if c.name.part in smaller}
-                if column.name == parse_name(column.name.stem):
-                    column = replace(column, name=replace(first.name, stem=column.name.stem))
-        else:
-            sides = [source for source in sources if self._has_hemispheres(source, axis)][:1]
-            numbers = [source for source in sources if source not in sides]
-            if len(numbers) > len(_SPLIT_ORDER):
-                sides = [numbers.pop()]
-            parts = dict(zip(_SPLIT_ORDER, numbers, strict=False))
-            parts |= dict(zip([Part.HEMISPHERE], sides, strict=False))
-        main, *others = parts.items()
-        return [replace(column, header=main[1].header, positions=main[1].positions)] + [
-            replace(source, name=replace(column.name, part=part), is_mapped=True)
-            for part, source in others
-        ]
 
     def _has_own_place(self, end: str | None) -> bool:
         stems = {column.name.stem for column in self._own if column.name.part}
@@ -253,7 +179,7 @@ class ColumnIndex:
         by_key = {column.key: column for column in self._own}
         for column in list(mapped):
             stem = f"far_{column.name.stem}"
-            if end and is_height(column.key) and stem not in stems and "diameter" not in stem:
+            if end and is_site_height(column.key) and stem not in stems:
                 keys = [self._own[at].key for at in column.positions]
                 twins = [re.sub(f"(?<![a-z]){end}(?![a-z])", _OTHER_END[end], k) for k in keys]
                 if keys and all(t != k and t in by_key for t, k in zip(twins, keys, strict=True)):
@@ -295,40 +221,3 @@ def _at_end(column: Column, end: str | None, is_own_too: bool) -> Column:
             key = column_key("_".join([*prefix, rest]))
             return replace(column, key=key, name=replace(column.name, stem=stem))
     return column
-
-
-def own_columns(cells: Cells) -> list[Column]:
-    return [
-        Column(column_key(header), parse_name(header), header, (at,))
-        for at, header in enumerate(cells.headers)
-    ]
-
-
-def is_constant(text: str) -> bool:
-    return bool(re.fullmatch(r"\s*(=.*|[-+]?[\d.]+(e[-+]?\d+)?\s*)", text))
-
-
-def sources_of(text: str, own: Collection[Column]) -> tuple[list[Column] | None, Unit | None]:
-    """Return the columns that the right side of a mapping names, and any unit given after them."""
-
-    def named(header: str) -> Column | None:
-        name, key = parse_name(header), column_key(header)
-        ways = (
-            [c for c in own if c.header.strip() == header.strip()],
-            [c for c in own if c.key == key],
-            # A coordinate that is split may be named by what its columns share.
-            [c for c in own if name.part is Part.DEGREES and c.name == name],
-        )
-        return next((found[0] for found in ways if found and key), None)
-
-    if text.lstrip().startswith("="):
-        return None, None
-    readings: list[tuple[str, Unit | None]] = [(text, None)]
-    ending = re.fullmatch(r"(.+?)\s*[(\[:]\s*([^()\[\]:]+?)[)\]]?\s*", text)
-    if ending and (unit := unit_spelt(ending[2])):
-        readings.append((ending[1], unit))
-    for (headers, given), mark in product(readings, (None, "+", ",")):
-        pieces = headers.split(mark) if mark else [headers]
-        if len(sources := list(filter(None, map(named, pieces)))) == len(pieces):
-            return sources, given
-    return None, None

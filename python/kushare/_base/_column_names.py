@@ -226,3 +226,8 @@ def is_height(header: str) -> bool:
         return name.unit.dimension == "length"
     heights = {"ground", "site", "terrain", "height", "altitude", "alt", "amsl", "asl", "agl"}
     return not heights.isdisjoint(name.stem.split("_"))
+
+
+def is_site_height(name: str) -> bool:
+    """Tell, among our own names, the height of a site or of its antenna."""
+    return bool(re.search("height|elevation|altitude", name)) and is_height(name)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
-from kushare._base._column_index import Column
+from kushare._base._column_mapping import Column
 from kushare._base._column_names import bare_stems, column_key, is_density, is_height, parse_name
 from kushare._base.advice import is_offered, map_option, shown
 
@@ -22,16 +22,21 @@ def meant_by(column: Column, missing: Iterable[str]) -> str | None:
         for stem in bare_stems(name)
         if not (is_a_height and name.endswith("_deg"))
     }
+    words = set(column.name.stem.split("_")) - {"m", "ft"}
+    if "agl" in words or {"above", "ground"} <= words:
+        return stems.get("antennaheight")
     # The names of a register with two ends are its publisher's, and not misspelt.
     cutoffs = (1.0, _ALIKE) if column.key == column_key(column.header) else (1.0,)
     for cutoff in cutoffs:
         for stem in bare_stems(column.key):
             if close := get_close_matches(stem, stems, 1, cutoff):
                 return stems[close[0]]
-    # Registers have many names for the height of a mast.
-    words = set(column.name.stem.split("_"))
-    is_mast = words & {"height", "agl"} and not words & {"far", "amsl", "asl"}
-    return stems.get("antennaheight") if is_mast else None
+    # Registers have many names for the heights of the ground and of a mast.
+    if not is_a_height or "far" in words:
+        return None
+    if words & {"elev", "elevation", "alt", "altitude", "amsl", "asl"}:
+        return stems.get("height" if words & {"antenna", "height"} else "groundheight")
+    return stems.get("antennaheight") if "height" in words else None
 
 
 def slip(column: Column, name: str) -> str:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from kushare._base import _notations
-from kushare._base._column_index import Column, Found
+from kushare._base._column_index import Found
+from kushare._base._column_mapping import Column
 from kushare._base._column_names import DEGREE, MEGAHERTZ, Name, Part, Unit, parse_name, unit_spelt
 from kushare._base._containers import MemoryCells
 from kushare._base.advice import map_option, shown
@@ -187,6 +188,9 @@ def _add_smaller_parts(cells: Cells, found: Found, values: Values) -> None:
     has_minus = (minutes < 0) | (seconds < 0)
     is_negative = np.signbit(degrees) | ((degrees == 0) & has_minus)
     unsound = np.isnan(whole) | (is_decimal & ~repeats) | (has_minus & ~is_negative)
+    if not np.isnan(minutes).all():
+        lost = np.isnan(minutes) & ~is_decimal & ~np.isnan(degrees)
+        values.faults.append((lost, lambda row: "has no minutes; write 0 if there are none"))
     values.faults.append(
         (
             unsound & ~np.isnan(degrees),

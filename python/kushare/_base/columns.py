@@ -11,8 +11,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._base._column_index import ColumnIndex, Found, is_constant, own_columns, sources_of
-from kushare._base._column_names import PERCENT, column_key as column_key, is_height
+from kushare._base._column_index import ColumnIndex, Found
+from kushare._base._column_mapping import is_constant, own_columns, sources_of
+from kushare._base._column_names import PERCENT, column_key as column_key, is_site_height
 from kushare._base._column_values import cells_of, read_values
 from kushare._base._containers import MemoryCells
 from kushare._base.advice import map_option, remedy, shown
@@ -59,6 +60,7 @@ class Columns:
         self.cells = cells
         self.source = cells.source
         self.skips_bad_rows = skip_bad_rows
+        self.mapping_advice = ""
         self.skipped = skipped or tuple(SkippedRow(None, *line) for line in cells.left_out)
         self._mapping, self._end = dict(mapping or {}), end
         self._index = ColumnIndex(cells, self._mapping, end)
@@ -194,18 +196,27 @@ class Columns:
         """
         read = {c for name in known if (found := self._index.find(name)) for c in found.columns}
         places = {at for column in read for at in column.positions}
-        left = [c for c in self._index.columns if c not in read and not places & set(c.positions)]
+        stems = {column.name.stem for column in read if column.name.part}
+        left = [c for c in self._index.columns if c not in read]
         for column in left:
-            if column.is_mapped and not column.is_left_unread and not is_height(column.key):
+            is_idle = (
+                column.is_mapped and not column.is_left_unread and column.name.stem not in stems
+            )
+            # Any table may be told that its elevation is a height.
+            if is_idle and column.key != "elevation_m":
                 listed = ", ".join(name for name in known if not name.startswith("far_"))
                 raise InputError(
                     f"{map_option(column.key, column.header)}: {column.key} is not read from "
                     f"{self.source}. The names are {listed}, in these or other units"
+                    + self.mapping_advice
                 )
         # Heights and the far end are a help if they are there, and no default stands for them.
-        needed = [name for name in known if not name.startswith("far_") and not _is_level(name)]
+        needed = [
+            name for name in known if not name.startswith("far_") and not is_site_height(name)
+        ]
         self.refuse_lookalikes(needed, apart_from=places)
-        return tuple(column_key(c.header) for c in left if c.key and not c.is_mapped)
+        own = [c for c in left if c.key and not c.is_mapped and c.positions[0] not in places]
+        return tuple(column_key(column.header) for column in own)
 
     def refuse_lookalikes(self, names: Collection[str], apart_from: Collection[int] = ()) -> None:
         """Refuse the columns that look like one of these names, where none answers to it."""
@@ -269,10 +280,6 @@ class Columns:
                 f"{'was' if count == 1 else 'were'} skipped, and not examined."
             )
         return notes
-
-
-def _is_level(name: str) -> bool:
-    return is_height(name) and any(word in name for word in ("height", "elevation", "altitude"))
 
 
 def sound_rows(table: Columns, read: Callable[[Columns], _T]) -> tuple[_T, Columns]:
@@ -348,7 +355,10 @@ def as_tables(
             )
         for key in takers:
             shares[key][name] = header
-    return [
+    mapped = [
         as_columns(name, view, columns=shares[name], skip_bad_rows=skip_bad_rows)
         for name, view in views.items()
     ]
+    for view in mapped:
+        view.mapping_advice = f". For one table alone, put {' or '.join(views)} and a dot first"
+    return mapped

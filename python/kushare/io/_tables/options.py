@@ -3,7 +3,6 @@
 import codecs
 from dataclasses import dataclass
 
-from kushare._base.advice import option as option, shown as shown
 from kushare._base.checks import choice, instance, integer
 from kushare.errors import InputError
 
