@@ -163,6 +163,27 @@ def test_a_real_bow_tie_is_refused(points):
         ServiceArea.from_geojson({"type": "Polygon", "coordinates": [points]})
 
 
+def test_a_map_of_the_world_that_misses_its_bounds_by_a_rounding():
+    ocean = polygon(
+        ring(-180.00000000000003, -60, 179.99999999999997, 90.00000000000001), ring(0, 0, 1, 1)
+    )
+    assert shapely.geometry.shape(ServiceArea.from_geojson(ocean)).area == 360 * 150 - 1
+
+
+def test_mending_never_loses_ground():
+    random = np.random.default_rng(1)
+    for _ in range(20):
+        bearing = np.linspace(0, 2 * np.pi, 300)[:-1, None]
+        points = 0.3 * np.hstack([np.cos(bearing), np.sin(bearing)]) + (9, 45)
+        points = (points + random.normal(0, 0.004, points.shape)).round(3)
+        with pytest.warns(KushareWarning, match="mended"):
+            mended = shapely.geometry.shape(ServiceArea.from_geojson(polygon(points.tolist())))
+        by_geos = shapely.make_valid(shapely.Polygon(points))
+        assert mended.is_valid
+        assert mended.buffer(1e-9).covers(by_geos)
+        assert mended.area == pytest.approx(by_geos.area, rel=0.002)
+
+
 def test_features_that_are_no_polygons():
     line = {"type": "LineString", "coordinates": ring(5, 0, 6, 1)}
     members = [box(0, 0, 1, 1), None, {"type": "Point", "coordinates": [9, 9]}, line]
@@ -243,6 +264,7 @@ def test_test_points_alone():
         (polygon([[0, 0], [1, 1], [0, 0]]), "at least 3"),
         (polygon([[0, 0], [1, "1"], [1, 0]]), "pairs of numbers"),
         (polygon(ring(0, 0, 1, 1), ring(5, 5, 6, 6)), "lies outside"),
+        (polygon(ring(0, 0, 9, 9), ring(1, 1, 5, 5), ring(2, 2, 3, 3)), "ring 2 is a hole"),
         (polygon(), "no polygon"),
         ({"type": "Circle", "coordinates": []}, "only Polygon"),
         ({"type": "LineString", "coordinates": [[0, 0], [1, 1]]}, "lines that do not close"),

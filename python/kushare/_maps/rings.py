@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ _TURNED_JUMP_DEG = 270.0
 _SLIVER = 1e-9  # of a hole's area, left over by cutting at the antimeridian
 _SPIKE_WIDTH_DEG = 1e-6
 _SHORT_SPIKE_DEG = 0.1
+_ROUNDING_DEG = 1e-7
 
 # A flaw is small up to 100 km², but never over 1 % of the map and always under 0.01 % of it.
 _SMALL_KM2 = 100.0
@@ -69,6 +70,9 @@ def checked_ring(where: str, pairs: FloatArray) -> FloatArray:
             "WGS 84 degrees, for instance with ogr2ogr -s_srs EPSG:CODE -t_srs EPSG:4326 "
             "area.geojson FILE"
         )
+    # Published maps of the world miss its bounds by a rounding.
+    bounds = np.copysign((180.0, 90.0), pairs)
+    pairs = np.where(np.abs(pairs - bounds) < _ROUNDING_DEG, bounds, pairs)
     LATITUDE.check("", pairs[:, 1], lambda at: f"{where}, point {at}: the latitude (second number)")
     # A ring across the antimeridian may run on past it on either side.
     LONGITUDE.check("", np.abs(pairs[:, 0]), lambda at: f"{where}, point {at}: the longitude")
@@ -134,21 +138,20 @@ class Rings:
 
     def polygon(self, where: str, rings: Sequence[tuple[str, FloatArray]]) -> Shape:
         """Return what the first unwrapped ring encloses, less the others; each has its name."""
-        shape = self._enclosed(*rings[0], is_hole=False)
-        for index, (name, ring) in enumerate(rings[1:], start=1):
-            hole = self._enclosed(name, ring, is_hole=True)
-            if (outside := hole.difference(shape)).area > _SLIVER * hole.area:
-                refusal = (
-                    f"{where} is not a valid polygon: ring {index} is a hole, but lies outside the "
-                    "first ring or over another hole; separate parts belong in a MultiPolygon"
-                )
-                if outside.area > 0.5 * hole.area:  # perhaps an island, which must not be lost
-                    raise InputError(refusal)
-                place = outside.point_on_surface().coords[0]
-                fault = "is a hole that runs over the edge"
-                self._flaws.append(_Flaw(name, fault, *place, _km2([outside]), refusal))
-            shape = shape.difference(hole)
-        if shape.is_empty:
+        shell = self._enclosed(*rings[0], is_hole=False)
+        if not (holes := [self._enclosed(*ring, is_hole=True) for ring in rings[1:]]):
+            return shell
+        for index, stray in _strays(shell, holes):
+            refusal = (
+                f"{where} is not a valid polygon: ring {index + 1} is a hole, but lies outside the "
+                "first ring or over another hole; separate parts belong in a MultiPolygon"
+            )
+            if stray.area > 0.5 * holes[index].area:  # perhaps an island, which must not be lost
+                raise InputError(refusal)
+            east, north = stray.point_on_surface().coords[0]
+            name, fault = rings[index + 1][0], "is a hole that runs over an edge"
+            self._flaws.append(_Flaw(name, fault, east, north, _km2([stray]), refusal))
+        if (shape := shell.difference(merged(holes))).is_empty:
             raise InputError(f"{where} is not a valid polygon: its holes leave nothing of it")
         return shape
 
@@ -195,6 +198,18 @@ class Rings:
         for doubt in doubts:
             warn(doubt)
         return doubts + [_with_count(first, self._turned) for first in self._turned[:1]]
+
+
+def _strays(shell: Shape, holes: list[Shape]) -> Iterator[tuple[int, Shape]]:
+    """Yield the part of each hole that is outside the shell, or over an earlier hole."""
+    shapely = require_extra("shapely", "geo")
+    tree = shapely.STRtree(holes)  # an ocean has thousands
+    within = set(tree.query(shell, "covers").tolist())
+    for index, hole in enumerate(holes):
+        strays = [hole & holes[other] for other in tree.query(hole) if other < index]
+        strays += [] if index in within else [hole - shell]
+        if strays and (stray := merged(strays)).area > _SLIVER * hole.area:
+            yield index, stray
 
 
 def _side(where: str, ring: FloatArray, at: int) -> str:

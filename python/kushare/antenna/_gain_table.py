@@ -15,7 +15,7 @@ TABLE_ANGLE = Spec(
 
 _ONE_DEGREE_BEAM_DBI = 44.5  # F.699: Gmax = 44.5 - 20 log(beamwidth)
 _MOST_UNDER_DB = 10.0
-_MOST_OVER_DB = 15.0  # envelopes are drawn wide, and a sector's beam is no cone
+_MOST_OVER_DB = 18.0  # envelopes are drawn wide, and a sector's beam is no cone
 _RIPPLE_DB = 1.0
 
 
@@ -118,14 +118,16 @@ class Tabulated(Pattern):
             for width_deg in (rounded_deg, self.beamwidth_deg)
         )
         if peak < least - _MOST_UNDER_DB or abs(peak) < 0.05:
+            fitting = max(least, 3.0)
             cause = "are the gains relative to the peak? Add the antenna's gain to each."
         elif peak > most + _MOST_OVER_DB:
+            fitting = most
             cause = "are the values an e.i.r.p., or the angles not in degrees from the axis?"
         else:
             return ()
         return (
             f"A beam {self.beamwidth_deg:.3g}° wide cannot peak at {peak:g} dBi, where about "
-            f"{max(least, 3.0):.0f} dBi would fit its beamwidth: {cause}",
+            f"{fitting:.0f} dBi would fit its beamwidth: {cause}",
         )
 
 

@@ -21,7 +21,10 @@ _LARGEST_BYTES = 1 << 24
 _MOST_NAMED = 6
 _AGREEMENT_DB = 1.0
 _AT_THE_PEAK_DB = 3.0
-_EXPORT = "export it as NSMA .adf, as .msi, or as CSV with off_axis_deg and gain_dbi"
+_EXPORT = (
+    "export it as NSMA .adf, as .msi, or as CSV with off_axis_deg and either gain_dbi or, for dB "
+    "below the peak, relative_gain_db"
+)
 
 
 def read_antenna(
@@ -87,7 +90,7 @@ def _cuts_in(
                 raise InputError(
                     f"{path} is in the old NSMA format (.dat), which is not read; {_EXPORT}"
                 )
-            refuse_foreign(source, wanted="a pattern", advice=_EXPORT)
+            refuse_foreign(source, wanted="gain against angle", advice=_EXPORT)
     table = read_table(path, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal)
     return cuts_in_table(table)
 
@@ -123,7 +126,7 @@ def _pattern(source: str, found: Cuts, given_dbi: float | None, *, shape_only: b
             + "state the antenna's gain as max_gain_dbi, which may be a column of a table"
         )
     try:
-        gains = np.maximum(levels, GAIN.low)
+        gains = np.maximum(levels, GAIN.low) + 0.0  # no negative zero
         pattern = quiet_table(angles, gains, found.notes + found.doubts)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
