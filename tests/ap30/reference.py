@@ -1,4 +1,4 @@
-"""A second, scalar coding of §3.1, and a search by brute force that uses it."""
+"""A second, scalar coding of §3.1, and the shapes that tests share. It imports no kushare."""
 
 from itertools import groupby
 from math import cos, exp, inf, log10, pi, radians
@@ -24,6 +24,19 @@ def to_the_sea(segments):
     return inf
 
 
+def first(segments, km):
+    kept = []
+    for zone, length in segments:
+        if km > 0:
+            kept.append((zone, min(length, km)))
+        km -= length
+    return kept
+
+
+def tau_of(segments):
+    return 1 - exp(-0.000412 * longest(segments, ["A2"]) ** 2.41)
+
+
 def losses(segments, f=12.0, lat=45.0, mobile=False, ah=0.0, eh=0.0, p=0.3):
     d = sum(km for _, km in segments)
     dt = sum(km for zone, km in segments if zone[0] == "A")
@@ -35,7 +48,7 @@ def losses(segments, f=12.0, lat=45.0, mobile=False, ah=0.0, eh=0.0, p=0.3):
         rho: (0.05 + 0.0021 * rho + 3.6 / ((f - 22.2) ** 2 + 8.5)) * f * f * rho / 10000
         for rho in (3, 7.5, 10)
     }
-    tau = 1 - exp(-0.000412 * longest(segments, ["A2"]) ** 2.41)
+    tau = tau_of(segments)
     dtm = longest(segments, ["A1", "A2"])
     m1 = min((10 ** (-dtm / (16 - 6.6 * tau)) + (10 ** -(0.496 + 0.354 * tau)) ** 5) ** 0.2, 1)
     m2 = min((0.000248 * d * d) ** max(-0.6 - 8.5e-9 * d**3.1 * tau, -3.4), 1)
@@ -43,7 +56,8 @@ def losses(segments, f=12.0, lat=45.0, mobile=False, ah=0.0, eh=0.0, p=0.3):
     b = bp * m1 * m2 * m4
     g1 = 1.076 / (2.0058 - log10(b)) ** 1.012
     g1 *= exp(-(9.51 - 4.8 * log10(b) + 0.198 * log10(b) ** 2) * 1e-6 * d**1.13)
-    c2 = mobile * -21.6475 * (log10(f) - 1.7781) / (375 - d_min) * (min(d, 375) - d_min) * tau
+    c2 = mobile * -21.6475 * (log10(f) - 1.7781) / (375 - d_min) * (min(d, 375) - d_min)
+    c2 *= tau_of(first(segments, 375))  # Note 1
     dc = min(to_the_sea(segments), to_the_sea(segments[::-1]))
     duct = 122.43 + 16.5 * log10(f) + ah - 6 / (1 + dc)
     duct += (go + 0.05 * f ** (1 / 3)) * d + gw[7.5] * dt + gw[10] * (d - dt)
@@ -62,6 +76,17 @@ def allowed_dbw(segments, lat, limit=-102.5, f=12.0, **more):
     return (
         limit + min(losses(segments, f, lat, **more)) - 10 * log10(4 * pi * (f / 0.299792458) ** 2)
     )
+
+
+def f699_dbi(peak_dbi, off_axis):
+    """For a dish under 100 wavelengths across."""
+    r = 10 ** ((peak_dbi - 7.7) / 20)
+    g1 = 2 + 15 * log10(r)
+    if off_axis < 20 / r * (peak_dbi - g1) ** 0.5:
+        return peak_dbi - 0.0025 * (r * off_axis) ** 2
+    if off_axis < 100 / r:
+        return g1
+    return 52 - 10 * log10(r) - 25 * log10(off_axis) if off_axis < 48 else 10 - 10 * log10(r)
 
 
 def walk(zone_at, start, end, step_km=0.05):

@@ -1,6 +1,6 @@
 import csv
-import gzip
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
+import shapely
 
 from ap30.reference import allowed_dbw, away, box, zone_features
-from kushare import InputError, io
+from kushare import io
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 ASSIGNMENT = ("--region", 1, "--frequency-ghz", 12, "--orbital-longitude-deg", 10)
@@ -78,9 +79,8 @@ def test_contour(run):
         ).code
         == 0
     )
-    assert io.read_service_area("c.geojson")._shape.bounds[3] == pytest.approx(
-        NORTH - 0.03, abs=0.08
-    )
+    contour = shapely.geometry.shape(io.read_service_area("c.geojson"))
+    assert contour.bounds[3] == pytest.approx(NORTH - 0.03, abs=0.08)
 
 
 def test_zones_as_segments_polygons_and_rasters(run):
@@ -96,21 +96,6 @@ def test_zones_as_segments_polygons_and_rasters(run):
     assert list(map(highest, results)) == pytest.approx([MIXED_DBW] * 5, abs=0.01)
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"latitude,longitude\n45,10\n44,9.9\n44,10.1\n",
-        json.dumps(box(9, 44, 11, 45)).encode("utf-16"),
-        gzip.compress(json.dumps(box(9, 44, 11, 45)).encode("utf-8-sig"), mtime=0),
-    ],
-    ids=["points", "utf-16", "gzip"],
-)
-def test_forms_of_an_area(run, content):
-    Path("area").write_bytes(content)
-    result = run("--json", "--zones", "A2", area="area")
-    assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45), abs=0.01)
-
-
 def test_own_antenna(run):
     Path("horn.csv").write_text("off_axis_deg,gain_dbi\n0,20\n30,-5\n180,-5\n")
     Path("stations.csv").write_text(f"lat,lon,eirp_dbw,antenna,azimuth_deg\n{NORTH},10,30,horn,0\n")
@@ -123,14 +108,14 @@ def test_own_antenna(run):
     [
         (("--zones", "A2:x,B"), "write segments as"),
         (("--zones", "missing.tif"), "cannot read"),
-        (("--zones", "stations.csv"), "neither GeoJSON nor a GeoTIFF"),
         (("--zone-codes", "1=sea"), "need a file"),
         (("--zones", "area.geojson", "--zone-codes", "sea"), "write it as"),
         (("--antenna", "horn"), "NAME=FILE"),
         (("--output", "stations.csv"), "would overwrite the input"),
         (("--contour-station", "a"), "needs --contour"),
         (("--zones", "A2", "--explain", "b"), "no stations are named"),
-        (("--test-points",), "is GeoJSON"),
+        (("--zones", "A2", "--zones-layer", "x"), "need a file"),
+        (("--antenna", "a=one.csv", "--antenna", "a=other.csv"), "two files"),
     ],
 )
 def test_bad_options(run, options, cause):
@@ -139,33 +124,67 @@ def test_bad_options(run, options, cause):
     assert cause in result.err
 
 
-@pytest.mark.parametrize(
-    ("content", "cause"),
-    [
-        (b"", "empty"),
-        (b'{"type":\n "Polygon",}', "line 2"),
-        (b'{"a":' * 100_000, "not usable JSON"),
-        (b"<?xml?><kml/>", "ogr2ogr"),
-        (b"\0\0\x27\x0a" + bytes(96), "shapefile"),
-    ],
-    ids=range(5),
-)
-def test_bad_area_files(run, content, cause):
-    Path("area").write_bytes(content)
-    assert cause in run(area="area").err
+REGISTER = f"""\
+call,freq,emission_code,eirp,tx_lat_degrees,tx_lat_minutes,tx_lat_seconds,tx_lat_direction,\
+tx_long_degrees,tx_long_minutes,tx_long_seconds,tx_long_direction,tx_gain,tx_polarization_code,\
+rx_lat_degrees,rx_lat_minutes,rx_lat_seconds,rx_lat_direction,\
+rx_long_degrees,rx_long_minutes,rx_long_seconds,rx_long_direction
+toward,12000,30M0D7W,50,46,47,{(NORTH - 46 - 47 / 60) * 3600},N,10,0,0,E,40,V,46,40,0,N,10,0,0,E
+apart,12030,30M0D7W,50,46,48,0,N,10,0,0,E,40,S,46,40,0,N,10,0,0,E
+low band,6000,30M0D7W,50,46,48,0,N,10,0,0,E,40,H,46,40,0,N,10,0,0,E
+"""
+MAPPED = ("name=call", "eirp_dbm=eirp", "frequency_mhz=freq", "antenna==F.699", "gain_dbi=tx_gain")
+MAPPED += ("polarization=tx_polarization_code",)
 
 
-def test_bad_rasters(run):
-    for options, cause in [
-        ({"crs": "EPSG:32632"}, "projected"),
-        ({"crs": None}, "does not say"),
-        ({"transform": (1, 0.1, 8, 0, -1, 48)}, "rotated"),
-        ({"values": np.ones((3, 2, 2))}, "3 bands"),
-    ]:
-        with pytest.raises(InputError, match=cause):
-            io.read_zones(write_tiff(**options))
-    Path("zones.tif").write_bytes(Path(write_tiff()).read_bytes()[:40])
-    assert "cut short" in run("--zones", "zones.tif").err
+def test_a_register_as_it_is_published(run):
+    Path("stations.csv").write_text(REGISTER)
+    options = ("--zones", "A2", *(part for entry in MAPPED for part in ("--map", entry)))
+    refused = run(*options)
+    assert (refused.code, "line 4" in refused.err, "--skip-bad-rows" in refused.err) == (2, 1, 1)
+    result = run(*options, "--skip-bad-rows", "--json", "--strict")
+    toward, apart = result.json["stations"]
+    assert toward["margin_db"] == pytest.approx(allowed_dbw([("A2", 200)], 45) + 3 - 20, abs=0.01)
+    assert (toward["azimuth_deg"], apart["reason"]) == (pytest.approx(180), "no_overlap")
+    assert [row["where"] for row in result.json["skipped"]] == ["stations.csv, line 4"]
+    assert result.code == 3
+    first_line = run(*options, "--skip-bad-rows").out.splitlines()[0]
+    assert first_line.endswith("NOT CONCLUSIVE; rows skipped: 1")
+
+
+def test_a_site_height_is_no_angle(run):
+    header = "lat,lon,eirp_dbw,antenna,gain_dbi,azimuth_deg,Elevation (m)"
+    Path("stations.csv").write_text(f"{header}\n{NORTH},10,30,F.699,40,180,85\n")
+    result = run("--json", "--zones", "A2")
+    assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45), abs=0.01)
+
+
+def test_strict_tells_a_default_polarization_from_a_stated_one(run):
+    eirp_dbw = allowed_dbw([("A2", 200)], 45) + 1
+    Path("stations.csv").write_text(f"lat,lon,eirp_dbw,polarization\n{NORTH},10,{eirp_dbw},V\n")
+    stated = [(), ("--polarization", "circular"), ("--polarization", "linear")]
+    assert [run("--zones", "A2", "--strict", *more).code for more in stated] == [3, 0, 1]
+    assert run("--zones", "A2", "--check").code == 0
+
+
+def test_features_are_chosen_by_attribute(run):
+    features = zone_features(("near", box(9, 44, 11, 46)), ("far", box(9.9, 44, 10.1, 45)))
+    Path("both.geojson").write_text(json.dumps(features))
+    result = run("--json", "--zones", "A2", "--area-where", "zone=far", area="both.geojson")
+    assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45), abs=0.01)
+
+
+def test_the_report_gives_each_pointing(run):
+    header = "name,lat,lon,eirp_dbw,antenna,gain_dbi,azimuth_deg,elevation_deg"
+    rows = f"a,{NORTH},10,30,F.699,40,123.45,1.75\nb,{NORTH},10,30,,,,\n"
+    Path("stations.csv").write_text(f"{header}\n{rows}")
+    assert run("--zones", "A2", "--report", "report.html").code == 0
+    table = Path("report.html").read_text().partition("Where each station points")[2]
+    cells = re.findall(r">([^<]*)</td>", table.partition("</table>")[0])
+    assert cells[:4] + cells[8:11] == [
+        *("a", "F.699, 40.0 dBi", "123.45", "1.75"),
+        *("b", "omnidirectional, 0.0 dBi", "any"),
+    ]
 
 
 def test_the_limit_and_the_loss_need_no_extra():

@@ -6,7 +6,7 @@ import shapely
 
 from ap30.reference import GEOD, allowed_dbw, box
 from kushare import InputError
-from kushare.ap30 import Assignment, ServiceArea, coordination_contour
+from kushare.ap30 import Assignment, ServiceArea, coordinate, coordination_contour
 
 ASSIGNMENT = Assignment(region=1, frequency_ghz=12)
 OPTIONS = {"zones": "A2", "elevation_deg": 30, "resolution_km": 50}
@@ -49,6 +49,30 @@ def test_geojson_holds_the_area_and_the_settings(tmp_path):
     assert feature["properties"]["station"]["eirp_dbw"] == 0
     assert calls == sorted(calls)
     assert calls[-1][0] == calls[-1][1]
+
+
+def test_it_agrees_with_coordinate_on_a_real_coast_for_any_threads():
+    area, van = box(8.7, 41.6, 9.4, 42.6), {"eirp_dbw": 20, "kind": "mobile", "polarization": "V"}
+    options = {"elevation_deg": 30, "resolution_km": 30}
+    contour, again = (
+        coordination_contour(van, area, ASSIGNMENT, threads=threads, **options)
+        for threads in (1, 3)
+    )
+    assert contour.to_geojson() == again.to_geojson()
+    north, east = np.random.default_rng(0).uniform((38, 4), (46, 14), (300, 2)).T
+    sites = van | {"latitude_deg": north, "longitude_deg": east}
+    needs = coordinate(sites, area, ASSIGNMENT, elevation_deg=30).to_columns()
+    shape, points = shapely.geometry.shape(contour), shapely.points(east, north)
+    is_clear = shapely.distance(shape.boundary, points) > 0.2
+    assert 30 < sum(needs["coordination_required"]) < 270
+    assert (shapely.contains(shape, points) == needs["coordination_required"])[is_clear].all()
+
+
+def test_two_far_islands_have_a_contour_each():
+    islands = {"type": "GeometryCollection", "geometries": [box(-61, 0, -60, 1), box(60, 0, 61, 1)]}
+    contour = coordination_contour({"eirp_dbw": 0}, islands, ASSIGNMENT, **OPTIONS)
+    middles = sorted(part.centroid.x for part in shapely.geometry.shape(contour).geoms)
+    assert middles == pytest.approx([-60.5, 60.5], abs=0.1)
 
 
 def test_no_overlap_gives_an_empty_contour():

@@ -1,16 +1,24 @@
 import json
 import math
 import pickle
+import signal
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from ap30.reference import GEOD, allowed_dbw, away, box, polygon, station, walk, zone_features
+from ap30.reference import GEOD, allowed_dbw, away, box, polygon, station, zone_features
 from kushare import InputError, antenna
-from kushare._maps.runs import ZONES
-from kushare.ap30 import Assignment, ServiceArea, ZoneMap, coordinate, pfd_limit
+from kushare.ap30 import (
+    Assignment,
+    ServiceArea,
+    ZoneMap,
+    coordinate,
+    judgement_of,
+    pfd_limit,
+    study_of,
+)
 from kushare.geometry import gso_look_angles
 
 ASSIGNMENT = Assignment(region=1, frequency_ghz=12, orbital_longitude_deg=10)
@@ -95,7 +103,7 @@ def test_a_narrow_beam_cannot_slip_between_samples(azimuth, spacing_km):
     ones = np.ones(reach.size)
     north = GEOD.fwd(SITE[1] * ones, SITE[0] * ones, azimuth * ones, reach * 1000)[1]
     expected = allowed_dbw([("A2", reach[np.argmax(north < 45)])], 45)
-    dish = {"antenna": "F.699", "diameter_m": 9, "azimuth_deg": azimuth}
+    dish = {"antenna": "Appendix 7", "diameter_m": 9, "azimuth_deg": azimuth}
     verdict = run(station(SITE, **dish), spacing_km=spacing_km)[0]
     assert verdict.max_eirp_dbw == pytest.approx(expected, abs=0.01)
 
@@ -104,7 +112,7 @@ def test_a_narrow_beam_on_a_distant_islet():
     north, east = away(SITE, 80, 300)
     islet = box(east - 0.001, north - 0.001, east + 0.001, north + 0.001)
     area = {"type": "GeometryCollection", "geometries": [AREA, islet]}
-    verdict = run(station(SITE, antenna="F.699", diameter_m=9, azimuth_deg=80), area)[0]
+    verdict = run(station(SITE, antenna="Appendix 7", diameter_m=9, azimuth_deg=80), area)[0]
     assert verdict.max_eirp_dbw == pytest.approx(allowed_dbw([("A2", 299.92)], north), abs=0.02)
 
 
@@ -123,22 +131,97 @@ def test_a_thin_sea_path_decides():
     assert [zone for zone, _ in verdict.worst_path.path.segments] == ["A2", "B", "A2"]
 
 
-@pytest.mark.parametrize(
-    ("site", "azimuth"), [((44.42, 8.95), 175), ((45.6, 12.3), 0), ((39.24, 9.11), 352)]
-)
-def test_brute_force_on_a_real_coast(site, azimuth):
-    north, east = [41.4, 42.1, 43.0, 42.4, 41.4], [9.2, 9.5, 9.4, 8.6, 9.2]
-    dish, coast = antenna.F699(max_gain_dbi=35), ZoneMap.coastline()
+def test_distance_and_azimuth_are_those_of_the_geodesic():
+    random = np.random.default_rng(0)
+    for north in (-89.5, -60, 0, 20, 45, 80):
+        azimuth, km = random.uniform((0, 130), (360, 1199), (40, 2)).T
+        east, site_north, back = GEOD.fwd(np.full(40, 179.0), np.full(40, north), azimuth, km * 1e3)
+        point = ServiceArea.from_edge_points(latitude_deg=north, longitude_deg=179, joined=False)
+        found = run(station((site_north, east)), point, zones="C", elevation_deg=30).to_columns()
+        assert found["worst_distance_km"] == pytest.approx(km, abs=1e-4)
+        assert np.abs((found["worst_azimuth_deg"] - back + 180) % 360 - 180).max() < 1e-4
 
-    def allowed_at(point):
-        segments = walk(lambda *at: np.array(ZONES)[coast._look_up(*at)[0]], site, point, 0.2)
-        off_axis = (GEOD.inv(*site[::-1], *point[::-1])[0] - azimuth + 180) % 360 - 180
-        return allowed_dbw(segments, point[0]) + 35 - dish.gain_dbi(off_axis)
 
-    edge = np.column_stack([np.interp(np.linspace(0, 4, 300), range(5), c) for c in (north, east)])
-    table = station(site, antenna="F.699", gain_dbi=35, azimuth_deg=azimuth)
-    verdict = run(table, polygon(np.column_stack([east, north]).tolist()), zones=None)[0]
-    assert -0.5 < verdict.max_eirp_dbw - min(map(allowed_at, edge)) < 0.05
+def test_a_mobile_station_beyond_375_km():
+    segments = [("C", 330), ("A1", 50), ("A2", 40)]
+    site, zones = away((35, 10), 0, 420), ZoneMap.from_segments(segments)
+    verdict = run(station(site, kind="mobile"), box(9.99, 34, 10.01, 35), zones=zones)[0]
+    assert verdict.worst_path.loss.loss_db == pytest.approx(225.19, abs=0.01)
+
+
+@pytest.mark.parametrize("tilt", [math.nan, -2, -0.5, 0, 0.4, 3])
+@pytest.mark.parametrize("azimuth", [180, 179.5, 100, 0, math.nan])
+def test_a_dipped_horizon_never_earns_credit(tilt, azimuth):
+    dish = {"antenna": ["F.699"] * 3 + ["nulls"] * 3, "diameter_m": 3}
+    table = station(SITE, azimuth_deg=azimuth, elevation_deg=tilt, horizon_deg=[0, -0.3, -0.8] * 2)
+    nulls = antenna.Tabulated([0, 0.8, 1.2, 2, 3.8, 180], [45, 30, 0, 28, 0, -20])
+    highest = [s.max_eirp_dbw for s in run(table | dish, antennas={"nulls": nulls})]
+    assert max(highest[1:3]) <= highest[0] + 1e-3
+    assert max(highest[4:]) <= highest[3] + 1e-3
+
+
+def test_a_level_dish_over_a_dipped_horizon_is_on_its_axis():
+    dish = {"antenna": "F.699", "diameter_m": 3, "azimuth_deg": 180, "elevation_deg": 0}
+    verdict = run(station(SITE, horizon_deg=-0.8, shielding_db=-2, **dish))[0]
+    assert verdict.max_eirp_dbw == pytest.approx(INLAND_DBW - 2, abs=0.005)
+
+
+def test_a_raised_horizon_under_the_beam_does_not_lower_the_gain():
+    null = antenna.Tabulated([0, 1, 2, 3, 180], [42, 30, 0, 25, 25])
+    table = station(SITE, antenna="own", elevation_deg=3, horizon_deg=1)
+    verdict = run(table, antennas={"own": null})[0]
+    assert verdict.max_eirp_dbw == pytest.approx(INLAND_DBW + 42 - 25, abs=0.005)
+
+
+def test_results_do_not_depend_on_threads_or_on_the_other_rows():
+    north, east, azimuth = np.random.default_rng(2).uniform((41, 7, 0), (45, 12, 360), (60, 3)).T
+    table = pd.DataFrame(station((north, east), antenna="F.699", gain_dbi=38, azimuth_deg=azimuth))
+    table["name"], area = table.index, box(8.7, 41.6, 9.4, 42.6)
+    one, three = (run(table, area, zones=None, threads=threads) for threads in (1, 3))
+    assert one == three
+    assert run(table[40:], area, zones=None).stations == one[40:]
+
+
+def test_a_list_longer_than_one_block():
+    km = np.linspace(90, 380, 4500)
+    east, north, _ = GEOD.fwd(np.full(km.size, 10.0), np.full(km.size, 45.0), 0 * km, km * 1e3)
+    result = run(station((north, east)))
+    columns = result.to_columns()
+    for row in (200, 2047, 2048, 4400):
+        assert columns["path"][row] == f"A2 {km[row]:.1f} km" == str(result[row].worst_path.path)
+        expected = allowed_dbw([("A2", km[row])], 45)
+        assert columns["max_eirp_dbw"][row] == pytest.approx(expected, abs=0.005)
+    assert (result[-1].name, result[-1].reason) == ("station 4500", "beyond_d_max")
+    assert "and 4,460 more rows" in str(result)
+    with pytest.raises(IndexError):
+        result[4500]
+
+
+def test_a_gap_in_the_map_is_refused_only_where_it_can_matter():
+    zones = ZoneMap.from_polygons(zone_features(("A2", box(6, 44.9, 14, 48))))
+    assert run(station(SITE), zones=zones)[0].max_eirp_dbw == pytest.approx(INLAND_DBW, abs=0.005)
+    zones = ZoneMap.from_polygons(zone_features(("A2", box(0, 45.5, 20, 48))))
+    with pytest.raises(InputError, match=r"no zone is given .* km along the path from"):
+        run(station(SITE), zones=zones)
+
+
+def test_an_error_in_painting_reaches_the_caller_from_any_thread():
+    zones = ZoneMap.from_raster([[7]], north_deg=60, west_deg=0, cell_deg=30)
+    with pytest.raises(InputError, match="holds 7"):
+        run(station(SITE, [30] * 40), zones=zones, threads=4)
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+def test_the_kernel_answers_a_signal():
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    study, rows = study_of(result := run(station(SITE), zones=None)), np.zeros(300_000, int)
+    many, before = judgement_of(result).stations.take(rows), signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, 1.0)
+    with pytest.raises(KeyboardInterrupt):
+        study.search(many, 2)  # a minute of work
+    signal.signal(signal.SIGALRM, before)
 
 
 def test_the_worst_point_is_where_the_satellite_is_low():
@@ -165,6 +248,21 @@ def test_hidden_points_are_reported_and_the_horizon_is_an_edge():
     assert result[0].max_eirp_dbw == pytest.approx(expected, abs=0.03)
     with pytest.raises(InputError, match=r"no point .* can see"):
         run(station(SITE), assignment=replace(ASSIGNMENT, orbital_longitude_deg=-110))
+
+
+def test_an_edge_in_reach_that_cannot_see_the_satellite_is_named():
+    table = station(([47.5, 60], [1.5, 1.5]), name=["near", "far"])
+    assignment = replace(ASSIGNMENT, orbital_longitude_deg=105)
+    result = run(table, box(0, 44, 40, 46), assignment, "B")
+    assert [(s.reason, s.hidden_edge_in_reach) for s in result] == [
+        ("beyond_d_max", True),
+        ("beyond_d_max", False),
+    ]
+    assert "beyond d_max; nearer edge cannot see the satellite" in str(result)
+    assert any(
+        note.startswith("The edge within reach cannot see") and note.endswith(": near.")
+        for note in result.notes
+    )
 
 
 def test_one_dc_for_every_path():
@@ -211,16 +309,14 @@ def test_the_result_is_a_value():
         ({"longitude_deg": 500_000}, "projected"),
         ({"eirp_dbw": math.nan}, "eirp_dbw is empty"),
         ({"frequency_ghz": 12_000}, "from 10.7 to 12.75"),
-        ({"frequency_ghz": 12, "frequency_mhz": 12_000}, "both"),
         ({"kind": "earth_station"}, "row 0: the earth station's frequency is 12;"),
         ({"kind": "ship"}, "kind is 'ship'"),
         ({"am_television": -1}, "am_television is '-1'"),
         ({"azimut_deg": 3}, "did you mean azimuth_deg"),
-        ({"bandwidth_khz": 3}, "did you mean bandwidth_mhz"),
         ({"am_televison": "yes"}, "did you mean am_television"),
         ({"antenna": "F.699"}, "row 0: .* needs diameter_m"),
         ({"antenna": "horn"}, "row 0: .*'horn'"),
-        ({"shielding_db": -10}, "positive"),
+        ({"shielding_db": -20}, "positive"),
         ({"satellite_longitude_deg": 5}, "must be earth_station"),
         ({"latitude_deg": [], "longitude_deg": []}, "no rows"),
     ],
@@ -237,6 +333,7 @@ def test_bad_stations(columns, cause):
         ({"zones": "zones.tif"}, "read_zones"),
         ({"spacing_km": 0}, "spacing_km is 0"),
         ({"antennas": {"a": 3}}, "must be a Pattern"),
+        ({"threads": 0}, "threads is 0"),
         ({"progress": True}, "progress"),
     ],
 )

@@ -5,11 +5,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, strategies as st
 
-from ap30.reference import D_MAX, allowed_dbw, longest, losses
+from ap30.reference import D_MAX, allowed_dbw, losses
 from kushare import InputError
 from kushare.ap30 import Assignment, Path, assess_path, path_loss
-from kushare.ap30._model import Transmitter, least_loss_db
-from kushare.ap30._search import _STEEPEST_DB_KM
+from kushare.ap30._loss import Distances, Transmitter, loss_terms
 
 MIXED = [("A2", 60), ("A1", 40), ("B", 150)]
 SEGMENTS = st.lists(st.tuples(st.sampled_from(list(D_MAX)), st.floats(0.1, 300)), max_size=7)
@@ -38,8 +37,8 @@ def test_check_values(segments, options, duct, troposcatter):
     assert (result.beta_p_percent, result.min_distance_km) == pytest.approx((10.5196, 99.26), 1e-5)
 
 
-@given(SEGMENTS, st.floats(10.7, 12.75), st.floats(-90, 90), st.booleans(), st.floats(0, 30))
-def test_agrees_with_a_second_coding_and_stays_above_the_floor(segments, f, lat, mobile, ah):
+@given(SEGMENTS, st.floats(10.7, 12.75), st.floats(-90, 90), st.booleans(), st.floats(-10, 30))
+def test_agrees_with_a_second_coding(segments, f, lat, mobile, ah):
     segments = [*segments, ("A2", 120)][:: 1 if mobile else -1]
     length = sum(km for _, km in segments)
     assume(length <= max(D_MAX[zone] for zone, _ in segments))
@@ -48,20 +47,23 @@ def test_agrees_with_a_second_coding_and_stays_above_the_floor(segments, f, lat,
     expected = losses(segments, f, lat, mobile, ah, ah / 10)
     assert (result.duct_db, result.troposcatter_db) == pytest.approx(expected, abs=1e-9)
     assert result.loss_db == pytest.approx(min(expected), abs=1e-9)
-    land = longest(segments, ["A1", "A2"]), longest(segments, ["A2"])
-    floor = least_loss_db(length, Transmitter(f, mobile, ah, ah / 10), lat, *land)
-    assert floor <= min(expected) + 1e-9
 
 
 @pytest.mark.parametrize("mobile", [False, True])
-def test_what_the_search_relies_on(mobile):
-    """More land never lowers the loss, and no loss grows faster than the search allows for."""
-    km, land = np.arange(110.0, 1201, 5), np.array([0, 1, 3, 10, 20, 40, 80, 400.0])
-    distance, lat, dtm, dlm = np.ix_(km, [0, -30, 60, 71, 73, 89], land, land)
-    floor = least_loss_db(distance, Transmitter(12.75, mobile, 0, 0), lat, dtm, dlm)
-    steps = np.diff(floor, axis=0) / 5
-    assert 0 < steps.min() < steps.max() < _STEEPEST_DB_KM
-    assert min(np.diff(floor[2:], axis=axis).min() for axis in (2, 3)) >= -1e-12
+@pytest.mark.parametrize("ghz", [10.7, 12.75])
+@pytest.mark.parametrize("shielding_db", [-10, 75])
+def test_what_the_search_relies_on(mobile, ghz, shielding_db):
+    """The loss grows with distance at the rates of cpp/path/loss.hpp, with land, and poleward."""
+    km, land = np.arange(90.0, 1201, 10), np.array([0, 1, 3, 10, 20, 40, 80, 400.0])
+    d, lat, dtm, dlm = np.ix_(km, [-89, -71, -60, -30, 0, 2, 5, 30, 60, 71, 89], land, land)
+    path = Distances(d, d, dtm, dlm, dlm, 0.0, math.inf)
+    found = loss_terms(path, Transmitter(ghz, mobile, shielding_db, 0.0), lat)["loss_db"]
+    steps = np.diff(found, axis=0) / 10
+    assert 0.06 < steps.min() < steps.max() < 0.5
+    assert min(np.diff(found, axis=axis).min() for axis in (2, 3)) >= -1e-12
+    poleward = np.diff(found, axis=1) * np.sign(np.arange(10) - 3.5)[:, None, None]
+    assert np.delete(poleward, 4, axis=1).min() >= 0
+    assert poleward[:, 4].min() > -2 * 0.04
 
 
 def test_distances_of_a_mixed_path():
@@ -82,6 +84,29 @@ def test_mobile_correction_is_held_beyond_375_km():
     for sea_km in (175, 175.001, 600):
         result = loss([("A2", 200), ("B", sea_km)], mobile=True)
         assert result.mobile_correction_db == pytest.approx(x)
+
+
+def test_mobile_correction_takes_only_the_land_of_the_first_375_km():
+    result = loss([("C", 330), ("A1", 50), ("A2", 40)], mobile=True, latitude_deg=35)
+    assert (result.mobile_correction_db, result.loss_db) == (0, pytest.approx(225.19, abs=0.005))
+    straddling = loss([("C", 355), ("A2", 100)], mobile=True).mobile_correction_db
+    assert straddling == pytest.approx(15.13 * (1 - math.exp(-4.12e-4 * 20**2.41)), abs=0.005)
+    either_side = [loss([("C", 355), ("A2", km)], mobile=True) for km in (20 - 1e-9, 20 + 1e-9)]
+    assert either_side[0].loss_db == pytest.approx(either_side[1].loss_db, abs=1e-6)
+
+
+def test_a_negative_ah_lowers_the_ducting_loss():
+    assert loss(MIXED, shielding_db=-3).duct_db == pytest.approx(182.00 - 3, abs=0.005)
+    with pytest.raises(InputError, match="shielding is a loss"):
+        loss(MIXED, shielding_db=-20)
+
+
+def test_arrays_broadcast_and_are_not_materialised():
+    ghz = np.broadcast_to(np.float32([[11], [12]]), (2, 10**6))
+    result = loss(MIXED, frequency_ghz=ghz)
+    assert result.loss_db.strides[1] == 0
+    assert result.loss_db[:, -1] == pytest.approx([min(losses(MIXED, f)) for f in (11, 12)])
+    assert loss(MIXED, latitude_deg=[]).loss_db.shape == (0,)
 
 
 def test_continuous_in_latitude():

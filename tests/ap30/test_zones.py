@@ -4,12 +4,11 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from ap30.reference import away, box, longest, walk, zone_features
+from ap30.reference import away, box, polygon, ring, walk, zone_features
 from kushare import InputError
-from kushare._base.earth import verticals
-from kushare._maps.runs import ZONES
-from kushare._maps.shapes import geodesics
-from kushare.ap30 import ZoneMap
+from kushare._maps.coastline import shorelines
+from kushare.ap30 import ZONES, ZoneMap
+from kushare.ap30._zones import layers_of
 
 COAST = ZoneMap.coastline()
 
@@ -24,7 +23,9 @@ def between(zones, start, end):
 
 
 def zone_at(zones):
-    return lambda north, east: np.array(ZONES)[zones._look_up(north, east)[0]]
+    names = np.full(256, "none")
+    names[list(ZONES.values())] = list(ZONES)
+    return lambda north, east: names[layers_of(zones).at(north, east)]
 
 
 def assert_same(found, expected, km):
@@ -75,15 +76,11 @@ def test_coastal_strip_is_50_km_wide(start, end):
 def test_tracing_agrees_with_small_steps_among_islands():
     start = (55.7, 12.5)
     ends = np.array([away(start, azimuth, 300) for azimuth in range(0, 360, 15)])
-    lengths = geodesics(*start, *ends.T)[1]
-    sure = COAST._sure_land_km(verticals(*start), verticals(*ends.T), lengths, 0.0)
-    for end, sure_land, sure_inland in zip(ends, *sure, strict=True):
+    for end in ends:
         found, walked = between(COAST, start, end), walk(zone_at(COAST), start, end)
         for zones in (["A1"], ["A2"], ["B"]):
             totals = [sum(km for zone, km in path if zone in zones) for path in (found, walked)]
             assert totals[0] == pytest.approx(totals[1], abs=1.5)
-        assert sure_land <= longest(found, ["A1", "A2"])
-        assert sure_inland <= longest(found, ["A2"])
 
 
 @pytest.mark.parametrize("east", [10, 180])
@@ -98,6 +95,29 @@ def test_polygons_are_exact_and_a_thin_strait_is_found(east):
     for shift in np.linspace(0, 0.3, 7):
         start, end = (45, east - 2 - shift), (45.5, east + 2)
         assert_same(between(zones, start, end), walk(truth, start, end, 0.01), 0.03)
+
+
+def test_holes_overlaps_and_the_name_of_a_sea():
+    lake = polygon(ring(-50, 20, -40, 40), ring(-46, 33, -44, 34))
+    pairs = ("sea", lake), ("A2", box(-60, 0, -30, 50)), ("A1", box(-60, 33.5, -30, 50))
+    found = between(ZoneMap.from_polygons(zone_features(*pairs)), (29, -45), (35, -45))
+    degree = 110.9
+    expected = [("C", 1), ("B", 3), ("A2", 0.5), ("A1", 0.5), ("B", 1)]
+    assert_same(found, [(zone, degrees * degree) for zone, degrees in expected], 0.2)
+
+
+def test_a_path_may_end_on_the_border_of_the_map():
+    zones = ZoneMap.from_polygons(zone_features(("A2", box(0, 40, 3.3, 47.1))))
+    for end in [(47.1, 1.7), (44, 3.3), (40, 0)]:
+        assert [zone for zone, _ in between(zones, (45, 1), end)] == ["A2"]
+
+
+def test_shorelines_to_draw():
+    east, north = shorelines(8.3, 9.8, 41.33, 43.1).T
+    assert (np.nanmax(north), np.nanmin(east)) == pytest.approx((43.03, 8.54), abs=0.05)
+    east, north = shorelines(176, 184, -19, -16).T
+    assert np.nanmax(east) > 181
+    assert np.nanmax(np.abs(np.diff(east))) < 1
 
 
 def test_over_the_pole():

@@ -1,9 +1,8 @@
 """The region round a service area in which a type of station needs coordination."""
 
 import json
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,27 +10,30 @@ import numpy as np
 from kushare._base.checks import FloatArray, Numbers, Spec, checked_progress
 from kushare._base.columns import as_columns
 from kushare._base.display import Table, field_table
-from kushare._base.earth import MEAN_RADIUS_KM, verticals
 from kushare._base.files import PathLike, write_text
-from kushare._base.places import place_columns
 from kushare._base.results import Result, plain
-from kushare._base.runtime import require_extra
-from kushare._maps.outline import outline
-from kushare._maps.shapes import as_geojson, covers, merged, wgs84
+from kushare._base.runtime import require_extra, thread_count
+from kushare._maps.regions import region_where
+from kushare._maps.shapes import Shape, as_geojson, covers, merged, wgs84
 from kushare.antenna import Pattern
-from kushare.ap30._assignment import Assignment
-from kushare.ap30._path import Path
-from kushare.ap30._search import Search
-from kushare.ap30._stations import Station, read_stations
-from kushare.ap30._study import Study
-from kushare.ap30._verdicts import describe
+from kushare.ap30._assignment import Assignment, describe
+from kushare.ap30._doubts import remarks_on
+from kushare.ap30._margin import pfd_terms
+from kushare.ap30._path import FARTHEST_KM, Path
+from kushare.ap30._stations import Mask, Stations, read_stations
+from kushare.ap30._study import NO_PATH, Study
+from kushare.ap30._verdicts import Coordination, judgement_of, row_of
 from kushare.ap30._zones import ZoneMap
 from kushare.errors import InputError
 
 RESOLUTION = Spec("km", 2.0, 60.0)
 _FORMAT_VERSION = 1
-_SURELY_UNDER_D_MIN_KM = 94.0
-_PRODUCTS_AT_ONCE = 1 << 21
+_MARK_KM = 10.0
+_OF_THE_STATION = (
+    *("name", "eirp_dbw", "frequency_ghz", "bandwidth_mhz", "kind", "polarization"),
+    *("am_television", "antenna", "azimuth_deg", "elevation_deg", "satellite_longitude_deg"),
+    *("shielding_db", "horizon_deg"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +59,7 @@ class Contour(Result):
     elevation_deg: float | None
     coast_distance_km: float | None
     notes: tuple[str, ...]
-    _shape: Any
+    _shape: Shape
     _study: Study
 
     _title = "Coordination contour (Appendix 30, Annex 3)"
@@ -88,16 +90,17 @@ class Contour(Result):
 
 
 def coordination_contour(
-    station: Mapping[str, Any],
-    service_area: Any,
+    station: Mapping[str, object],
+    service_area: object,
     assignment: Assignment,
     *,
     resolution_km: Numbers = 20.0,
     zones: ZoneMap | Path | str | None = None,
     antennas: Mapping[str, Pattern] | None = None,
-    elevation_deg: Numbers = None,
+    elevation_deg: Numbers | None = None,
     spacing_km: Numbers = 1.0,
-    coast_distance_km: Numbers = None,
+    coast_distance_km: Numbers | None = None,
+    threads: int | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> Contour:
     """Map where a type of station needs coordination under Appendix 30, Annex 3.
@@ -113,7 +116,7 @@ def coordination_contour(
         azimuth, the beam points at each edge point.
     resolution_km : float, default 20
         The step of the grid. The time taken goes with its inverse square.
-    service_area, assignment, zones, antennas, elevation_deg, spacing_km, coast_distance_km
+    service_area, assignment, zones, antennas, elevation_deg, spacing_km, coast_distance_km, threads
         As in `coordinate`.
     progress : callable, optional
         Called with the work done, and all the work.
@@ -127,74 +130,73 @@ def coordination_contour(
         coast_distance_km=coast_distance_km,
     )
     table = as_columns("station", station)
-    stations, notes = read_stations(table, assignment, antennas)
+    stations, notes = read_stations(table, assignment, antennas, placed=False)
     if len(stations) != 1:
         raise InputError(f"station has {len(stations)} rows; a contour is for one type of station")
-    if set(place_columns(table)) & set(table.names):
+    if table.has("latitude_deg") or table.has("longitude_deg"):
         notes.append("The station's own place plays no part in its contour.")
-    return contour_of(study, stations[0], resolution_km, checked_progress(progress), notes)
+    return _contour(study, stations, resolution_km, threads, checked_progress(progress), notes)
 
 
 def contour_of(
+    result: Coordination,
+    key: int | str,
+    resolution_km: float,
+    threads: int | None,
+    progress: Callable[[int, int], object],
+) -> Contour:
+    """Draw the contour for the type of one station of a result, at any azimuth."""
+    judged = judgement_of(result)
+    station = judged.stations.take(np.array([row_of(result, key)]))
+    station = replace(station, azimuth_deg=np.array([np.nan]))
+    return _contour(judged.study, station, resolution_km, threads, progress, [])
+
+
+def study_of(result: Coordination | Contour) -> Study:
+    """Return the area, the zones and the edge that a result was found for."""
+    if isinstance(result, Contour):
+        return result._study  # noqa: SLF001
+    return judgement_of(result).study
+
+
+def _contour(
     study: Study,
-    station: Station,
+    station: Stations,
     resolution_km: Numbers,
+    threads: int | None,
     progress: Callable[[int, int], object],
     notes: list[str],
 ) -> Contour:
-    """Draw the contour of a station that has been read already."""
     resolution_km = RESOLUTION.scalar("resolution_km", resolution_km)
-    search = Search(study, station)
-    if search.overlaps:
-        shape = _region(study, search, station.eirp_dbw, resolution_km, progress)
+    workers = thread_count(threads)
+    # With D and A at 0, this is the rest of the limit; they must make up the shortfall.
+    limit = station.limit(study.assignment, np.zeros(1))["limit_dbw_m2"]
+    feed_dbw = station.eirp_dbw - station.max_gain_dbi
+    shortfall_db = -pfd_terms(feed_dbw, station.frequency_ghz, limit, 0.0)["margin_db"].item()
+
+    def needs_coordination(north: FloatArray, east: FloatArray) -> Mask:
+        needs = covers(study.outline.shape, north, east)
+        copies = station.take(np.zeros(north.size - needs.sum(), np.intp))
+        placed = replace(copies, latitude_deg=north[~needs], longitude_deg=east[~needs])
+        needs[~needs] = study.search(placed, workers, shortfall_db)["outcome"] != NO_PATH
+        return needs
+
+    if np.isfinite(limit).all():
+        marks, reach_km = study.marks(_MARK_KM), FARTHEST_KM + _MARK_KM
+        region = region_where(needs_coordination, marks, reach_km, resolution_km, progress)
+        shape = merged([region, study.outline.shape])
     else:
         shape = merged([])
         notes = ["The bandwidths do not overlap, so the contour is empty.", *notes]
     shapely = require_extra("shapely", "geo")
     parts = shapely.get_parts(shapely.segmentize(shapely.normalize(shape), 0.5))
+    slips, remarks = remarks_on(study, station, np.ones(1, bool))
     return Contour(
-        station=plain(vars(station)),
+        station=plain({name: station.listed(name)[0] for name in _OF_THE_STATION}),
         area_km2=sum((abs(wgs84().geometry_area_perimeter(part)[0]) for part in parts), 0.0) / 1e6,
         resolution_km=resolution_km,
         **study.settings(),
-        notes=(*study.notes, *notes),
+        notes=(*slips, *study.notes, *remarks, *notes),
         _shape=shape,
         _study=study,
     )
-
-
-def _region(
-    study: Study,
-    search: Search,
-    eirp_dbw: float,
-    resolution_km: float,
-    progress: Callable[[int, int], object],
-) -> Any:
-    reach_km = search.reach_km()
-    # One sample from each small cube is enough to tell near from far.
-    cubes = np.floor(study.verticals * (MEAN_RADIUS_KM / 15.0))
-    marks = study.verticals[:, np.unique(cubes, axis=1, return_index=True)[1]]
-    outer_km = 1.01 * reach_km + 26.0 + study.samples.step_km
-
-    def judged(north: FloatArray, east: FloatArray) -> tuple[Any, Any]:
-        """Return the places that surely need coordination, and those that must be examined."""
-        distance_km = _distance_km(verticals(north, east), marks)
-        surely = (distance_km < _SURELY_UNDER_D_MIN_KM) | covers(study.area._shape, north, east)
-        return surely, ~surely & (distance_km < outer_km)
-
-    def needs_coordination(north: float, east: float) -> bool:
-        search.move((north, east), reach_km)
-        return search.is_under_d_min() or search.worst(eirp_dbw) is not None
-
-    latitudes = np.degrees(np.arcsin(marks[2]))
-    margin_deg = math.degrees((outer_km + resolution_km) / MEAN_RADIUS_KM)
-    band = max(latitudes.min() - margin_deg, -90.0), min(latitudes.max() + margin_deg, 90.0)
-    region = outline(judged, needs_coordination, band, resolution_km, progress)
-    return merged([region, study.area._shape])
-
-
-def _distance_km(places: FloatArray, marks: FloatArray) -> FloatArray:
-    parts = np.array_split(places.T, places.shape[1] * marks.shape[1] // _PRODUCTS_AT_ONCE + 1)
-    cosines = np.concatenate([(part @ marks).max(axis=1) for part in parts])
-    distance_km: FloatArray = np.arccos(np.clip(cosines, -1.0, 1.0)) * MEAN_RADIUS_KM
-    return distance_km

@@ -1,32 +1,40 @@
-"""The power flux-density at the end of one path (§3), against its limit (§2)."""
+"""§3: the power flux-density at the end of one path, against its limit."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, overload
 
 import numpy as np
 
 from kushare._base.checks import (
     Floats,
+    FloatsT,
     Numbers,
     Spec,
     broadcast_shape,
     choice,
     instance,
-    scalar_or_array,
 )
 from kushare._base.display import Table
 from kushare._base.results import Result, tables_of
-from kushare.ap30._assignment import POLARIZATIONS, Assignment
-from kushare.ap30._limit import BANDWIDTH, KINDS, PfdLimit, offset_from, pfd_limit
+from kushare.ap30._assignment import POLARIZATIONS, Assignment, wavelength_m
+from kushare.ap30._limit import (
+    BANDWIDTH,
+    KINDS,
+    Flags,
+    PfdLimit,
+    Terms,
+    offset_from,
+    pfd_limit,
+    shaped,
+)
 from kushare.ap30._loss import FREQUENCY, PathLoss, path_loss
-from kushare.ap30._model import spreading_db
 from kushare.ap30._path import Path
 
 EIRP = Spec("dBW", -100.0, 120.0)
 
 
 @dataclass(frozen=True, eq=False)
-class PathAssessment(Result):
+class PathAssessment(Result, Generic[FloatsT]):
     """One transmitter against one edge point.
 
     Attributes
@@ -42,16 +50,19 @@ class PathAssessment(Result):
     path : Path
     limit : PfdLimit
     loss : PathLoss
+    notes : tuple of str
+        Those of the limit and of the loss.
     """
 
-    coordination_required: Any
-    margin_db: Floats
-    pfd_dbw_m2: Floats
-    eirp_dbw: Floats
-    max_eirp_dbw: Floats
+    coordination_required: Flags
+    margin_db: FloatsT
+    pfd_dbw_m2: FloatsT
+    eirp_dbw: FloatsT
+    max_eirp_dbw: FloatsT
     path: Path
-    limit: PfdLimit
-    loss: PathLoss
+    limit: PfdLimit[FloatsT]
+    loss: PathLoss[FloatsT]
+    notes: tuple[str, ...] = ()
 
     _title = "Power flux-density on one path (Appendix 30, Annex 3, §3)"
 
@@ -61,6 +72,24 @@ class PathAssessment(Result):
         return [*own, *tables_of(self.limit, limit), *tables_of(self.loss, limit)]
 
 
+@overload
+def assess_path(
+    path: Path,
+    assignment: Assignment,
+    *,
+    eirp_dbw: float,
+    latitude_deg: float,
+    elevation_deg: float,
+    frequency_ghz: float | None = ...,
+    bandwidth_mhz: float | None = ...,
+    polarization: str | None = ...,
+    kind: str = ...,
+    am_television: bool = ...,
+    shielding_db: float = ...,
+    horizon_deg: float = ...,
+    coast_distance_km: float | None = ...,
+) -> PathAssessment[float]: ...
+@overload
 def assess_path(
     path: Path,
     assignment: Assignment,
@@ -68,14 +97,30 @@ def assess_path(
     eirp_dbw: Numbers,
     latitude_deg: Numbers,
     elevation_deg: Numbers,
-    frequency_ghz: Numbers = None,
-    bandwidth_mhz: Numbers = None,
+    frequency_ghz: Numbers | None = ...,
+    bandwidth_mhz: Numbers | None = ...,
+    polarization: str | None = ...,
+    kind: str = ...,
+    am_television: bool = ...,
+    shielding_db: Numbers = ...,
+    horizon_deg: Numbers = ...,
+    coast_distance_km: Numbers | None = ...,
+) -> PathAssessment: ...
+def assess_path(
+    path: Path,
+    assignment: Assignment,
+    *,
+    eirp_dbw: Numbers,
+    latitude_deg: Numbers,
+    elevation_deg: Numbers,
+    frequency_ghz: Numbers | None = None,
+    bandwidth_mhz: Numbers | None = None,
     polarization: str | None = None,
     kind: str = "fixed",
     am_television: bool = False,
     shielding_db: Numbers = 0.0,
     horizon_deg: Numbers = 0.0,
-    coast_distance_km: Numbers = None,
+    coast_distance_km: Numbers | None = None,
 ) -> PathAssessment:
     """Compare Fp with F on one path: Appendix 30, Annex 3, equations (1) and (4).
 
@@ -134,8 +179,22 @@ def assess_path(
     shape = broadcast_shape(
         {"eirp_dbw": eirp, "the limit": limit.limit_dbw_m2, "the loss": loss.loss_db}
     )
-    to_pfd_db = spreading_db(frequency) - loss.loss_db
-    highest = limit.limit_dbw_m2 - to_pfd_db
-    figures = (eirp > highest, highest - eirp, eirp + to_pfd_db, eirp, highest)
-    shaped = [scalar_or_array(np.broadcast_to(figure, shape)) for figure in figures]
-    return PathAssessment(*shaped, path=path, limit=limit, loss=loss)  # type: ignore[misc]
+    terms = pfd_terms(eirp, frequency, limit.limit_dbw_m2, loss.loss_db)
+    return PathAssessment(
+        **shaped(terms, shape), path=path, limit=limit, loss=loss, notes=limit.notes + loss.notes
+    )
+
+
+def pfd_terms(eirp_dbw: Floats, frequency_ghz: Floats, limit: Floats, loss_db: Floats) -> Terms:
+    """Equation (4), Fp = E - A + 10 log(4π/λ²), set against F, with no checks."""
+    to_pfd_db = (
+        10.0 * np.log10(4.0 * np.pi / wavelength_m(np.asarray(frequency_ghz)) ** 2) - loss_db
+    )
+    highest_dbw = limit - to_pfd_db
+    return {
+        "coordination_required": eirp_dbw > highest_dbw,
+        "margin_db": highest_dbw - eirp_dbw,
+        "pfd_dbw_m2": eirp_dbw + to_pfd_db,
+        "eirp_dbw": np.asarray(eirp_dbw),
+        "max_eirp_dbw": highest_dbw,
+    }

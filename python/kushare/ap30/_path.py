@@ -1,20 +1,24 @@
-"""One path from a transmitter, as the radio-climatic zones that it crosses."""
+"""§3.1: one path from a transmitter, as the radio-climatic zones that it crosses."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-import numpy as np
-
+from kushare import _core
 from kushare._base.checks import Numbers, Spec, choice
-from kushare._maps.runs import ZONES, Distances, Runs
 from kushare.errors import InputError
 
+ZONES = dict(zip(("A1", "A2", "B", "C"), _core.zone_bits, strict=True))
+"""Each zone's bit in the kernel."""
+FARTHEST_KM = _core.farthest_km
+"""The greatest d_max."""
+
+_ZONE_NAMES = {bit: name for name, bit in ZONES.items()}
 _LENGTH = Spec("km", 0.0, 20_040.0, hint="lengths are in km")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Path:
     """The zones from a transmitter to an edge point (Appendix 30, Annex 3, §3.1).
 
@@ -28,9 +32,9 @@ class Path:
 
     segments: tuple[tuple[str, float], ...]
 
-    def __post_init__(self) -> None:
+    def __init__(self, segments: Iterable[tuple[str, Numbers]]) -> None:
         try:
-            pairs = [(zone, length) for zone, length in self.segments]
+            pairs = [(zone, length) for zone, length in segments]
         except (TypeError, ValueError):
             raise InputError(
                 'segments must be pairs of a zone and a length in km, as in [("A2", 60), ("B", 90)]'
@@ -61,7 +65,7 @@ class Path:
         >>> print(Path.from_segments([("A2", 60), ("A1", 40), ("B", 150)]))
         A2 60.0, A1 40.0, B 150.0 km
         """
-        return cls(segments)  # type: ignore[arg-type]
+        return cls(segments)
 
     @property
     def length_km(self) -> float:
@@ -75,15 +79,14 @@ class Path:
         """Return the segments as plain data."""
         return {"segments": [{"zone": zone, "length_km": km} for zone, km in self.segments]}
 
-    @classmethod
-    def _from_runs(cls, runs: Runs, index: int) -> "Path":
-        own = runs.path == index
-        zones = [ZONES[zone] for zone in runs.zone[own]]
-        return cls(tuple(zip(zones, runs.length_km[own].tolist(), strict=True)))
 
-    def _runs(self) -> Runs:
-        zones = np.array([ZONES.index(zone) for zone, _ in self.segments])
-        return Runs(np.zeros_like(zones), zones, np.array([km for _, km in self.segments]))
+def runs_of(path: Path) -> list[tuple[int, float]]:
+    """Return a path as the kernel takes it."""
+    return [(ZONES[zone], km) for zone, km in path.segments]
 
-    def _distances(self) -> Distances:
-        return Distances(*(float(values[0]) for values in self._runs().distances()))
+
+def traced_path(runs: Iterable[tuple[int, float]]) -> Path:
+    """Return a path that the kernel has traced, and that so needs no checks."""
+    path = object.__new__(Path)
+    vars(path)["segments"] = tuple((_ZONE_NAMES[zone], km) for zone, km in runs)
+    return path

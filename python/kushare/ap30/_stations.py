@@ -3,211 +3,299 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kushare import antenna
-from kushare._base.checks import Spec, instance
-from kushare._base.columns import Columns
-from kushare._base.earth import AZIMUTH, ELEVATION, LONGITUDE, look_angles, separation_deg
-from kushare._base.places import column_among, place_columns
+from kushare._base.advice import shown
+from kushare._base.checks import FloatArray
+from kushare._base.columns import Columns, sound_rows
+from kushare._base.earth import LONGITUDE, look_angles
+from kushare._base.places import POINTING_COLUMNS, places, pointing
 from kushare.ap30._assignment import BANDS_GHZ, Assignment
-from kushare.ap30._limit import BANDWIDTH, EARTH_STATION_BAND
-from kushare.ap30._loss import FREQUENCY, HORIZON, SHIELDING
+from kushare.ap30._limit import BANDWIDTH, EARTH_STATION_BAND, Terms, limit_terms, offset_from
+from kushare.ap30._loss import FREQUENCY, HORIZON, SHIELDING, Transmitter
 from kushare.ap30._margin import EIRP
-from kushare.ap30._model import Transmitter
 from kushare.errors import InputError
 
+Mask: TypeAlias = NDArray[np.bool_]
+Rows: TypeAlias = NDArray[np.intp]
+Texts: TypeAlias = NDArray[np.object_]
+
 _NUMBERS = {
+    "frequency_ghz": FREQUENCY,
     "bandwidth_mhz": BANDWIDTH,
     "diameter_m": antenna.DIAMETER,
     "gain_dbi": antenna.GAIN,
-    "azimuth_deg": AZIMUTH,
-    "elevation_deg": ELEVATION,
     "satellite_longitude_deg": LONGITUDE,
     "shielding_db": SHIELDING,
     "horizon_deg": HORIZON,
 }
-# For each column of words: each meaning, and its spellings.
-_WORDS: dict[str, dict[Any, tuple[str, ...]]] = {
-    "kind": {"fixed": ("fixed",), "mobile": ("mobile",), "earth_station": ("earth_station",)},
+# For each column of words: each meaning, and its spellings. The FCC writes S for H and V at once.
+_WORDS = {
+    "kind": {"fixed": (), "mobile": (), "earth_station": ()},
     "polarization": {
-        "linear": ("linear", "h", "v", "horizontal", "vertical"),
-        "circular": ("circular", "rhcp", "lhcp", "cr", "cl"),
+        "linear": ("h", "v", "horizontal", "vertical", "hv", "vh", "h_v", "v_h", "s", "slant"),
+        "circular": ("rhcp", "lhcp", "rhc", "lhc", "cr", "cl"),
     },
-    "am_television": {
-        True: ("yes", "true", "y", "1", "1.0"),
-        False: ("no", "false", "n", "0", "0.0"),
-    },
+    "am_television": {"yes": ("true", "y", "1", "1.0"), "no": ("false", "n", "0", "0.0")},
 }
-_FREQUENCY_MHZ = Spec("MHz", FREQUENCY.low * 1e3, FREQUENCY.high * 1e3)
+_NAMES = ("name", "station", "id")
 _NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True)
-class Station:
-    """A transmitter, wherever it stands. Without an azimuth it points at every edge point."""
+class Stations:
+    """Transmitters, a column a field. NaN and None stand for what was not given.
 
-    name: str
-    eirp_dbw: float
-    frequency_ghz: float
-    bandwidth_mhz: float | None
-    kind: str
-    polarization: str | None
-    am_television: bool
-    antenna: antenna.Pattern
-    azimuth_deg: float | None
-    elevation_deg: float
-    satellite_longitude_deg: float | None
-    shielding_db: float
-    horizon_deg: float
+    One without an azimuth or a satellite points at every edge point.
+    """
+
+    name: Texts
+    eirp_dbw: FloatArray
+    frequency_ghz: FloatArray
+    bandwidth_mhz: FloatArray
+    kind: Texts
+    polarization: Texts
+    am_television: Mask
+    antenna: Rows
+    """In ``patterns``."""
+    azimuth_deg: FloatArray
+    elevation_deg: FloatArray
+    satellite_longitude_deg: FloatArray
+    shielding_db: FloatArray
+    horizon_deg: FloatArray
+    latitude_deg: FloatArray
+    longitude_deg: FloatArray
+    max_gain_dbi: FloatArray
+    patterns: "tuple[antenna.Pattern, ...]"
+
+    def __len__(self) -> int:
+        return self.name.size
+
+    def take(self, rows: Rows | Mask | slice) -> "Stations":
+        """Return some of the stations."""
+        columns = {f.name: getattr(self, f.name)[rows] for f in fields(self)[:-1]}
+        return replace(self, **columns)
+
+    def listed(self, name: str) -> list[Any]:
+        """Return a column as plain values."""
+        if name == "antenna":
+            return [self.patterns[index] for index in self.antenna.tolist()]
+        return listed(getattr(self, name))
 
     @property
     def transmitter(self) -> Transmitter:
         """What the propagation model needs."""
-        mobile = self.kind == "mobile"
-        return Transmitter(self.frequency_ghz, mobile, self.shielding_db, self.horizon_deg)
+        is_mobile = self.kind == "mobile"
+        return Transmitter(self.frequency_ghz, is_mobile, self.shielding_db, self.horizon_deg)
 
-    def pointing_deg(self, latitude_deg: float, longitude_deg: float) -> tuple[float | None, float]:
-        """Return the azimuth and the elevation of the beam, for the station at a place."""
-        if self.satellite_longitude_deg is None:
-            return self.azimuth_deg, self.elevation_deg
-        angles = look_angles(latitude_deg, longitude_deg, self.satellite_longitude_deg)
-        return float(angles[0]), float(angles[1])
+    def pointing_deg(self) -> tuple[FloatArray, FloatArray]:
+        """Return the azimuth and the elevation of each beam."""
+        azimuth, elevation = self.azimuth_deg.copy(), self.elevation_deg.copy()
+        rows = ~np.isnan(self.satellite_longitude_deg)
+        azimuth[rows], elevation[rows] = look_angles(
+            self.latitude_deg[rows], self.longitude_deg[rows], self.satellite_longitude_deg[rows]
+        )
+        return azimuth, elevation
 
-    def off_axis_deg(self, place: tuple[float, float], azimuth_deg: Any) -> Any:
-        """Return the angle from the beam to the horizon in the given directions."""
-        axis, tilt = self.pointing_deg(*place)
-        if axis is None:
-            return np.full(np.shape(azimuth_deg), abs(tilt - self.horizon_deg))
-        return separation_deg(azimuth_deg, self.horizon_deg, axis, tilt)
+    def is_crossed(self, assignment: Assignment) -> Mask:
+        """Tell which are linear against a circular assignment, or the reverse."""
+        other = "linear" if assignment.polarization == "circular" else "circular"
+        return np.asarray(self.polarization == other)
+
+    def limit(self, assignment: Assignment, elevation_deg: FloatArray) -> Terms:
+        """Return the terms of each station's limit, at its own elevation of the satellite."""
+        return limit_terms(
+            assignment,
+            elevation_deg,
+            offset_from(assignment, self.frequency_ghz),
+            np.where(np.isnan(self.bandwidth_mhz), math.inf, self.bandwidth_mhz),
+            self.is_crossed(assignment),
+            self.am_television,
+        )
+
+    def remarks(self, cases: Mapping[str, Mask | bool]) -> list[str]:
+        """Return each sentence that holds for some station, with the first few of their names."""
+        remarks = []
+        for text, holds in cases.items():
+            if (rows := np.flatnonzero(np.broadcast_to(holds, len(self)))).size:
+                rest = rows.size - _NAMES_SHOWN
+                names = ", ".join(self.name[rows[:_NAMES_SHOWN]])
+                remarks.append(f"{text}: {names}{f' and {rest:,} more' if rest > 0 else ''}.")
+        return remarks
+
+
+def listed(values: NDArray[Any]) -> list[Any]:
+    """Return an array as a list, with None for NaN."""
+    if values.dtype.kind == "f" and (is_absent := np.isnan(values)).any():
+        values = np.where(is_absent, None, values)  # type: ignore[call-overload]
+    return list(values.tolist())
 
 
 def read_stations(
-    table: Columns, assignment: Assignment, antennas: Any
-) -> tuple[list[Station], list[str]]:
-    """Return the stations, and notes on what was assumed or left unread."""
-    name = next((key for key in ("name", "station", "id") if key in table.names), "name")
-    frequency = column_among(table, "frequency_ghz", "frequency_mhz")
-    spelt = {key: key for key in _WORDS}
-    spelt["polarization"] = column_among(table, "polarization", "polarisation")
-    known = [name, frequency, *place_columns(table), "eirp_dbw", "antenna", *_NUMBERS]
-    ignored = table.unused([*known, *spelt.values()])
+    table: Columns, assignment: Assignment, antennas: object, *, placed: bool = True
+) -> tuple[Stations, list[str]]:
+    """Return the stations, and notes on what was assumed or left unread.
+
+    The table keeps the rows that were skipped. A type of station is not ``placed``.
+    """
+    name = next(filter(table.has, _NAMES), "name")
+    known = [name, "latitude_deg", "longitude_deg", "eirp_dbw", "antenna", *_NUMBERS, *_WORDS]
+    ignored = table.unused([*known, *POINTING_COLUMNS])
     if not len(table):
         raise InputError(f"{table.source} has no rows")
-
-    numbers = {key: table.numbers(key, spec, optional=True) for key, spec in _NUMBERS.items()}
-    numbers["eirp_dbw"] = table.numbers("eirp_dbw", EIRP)
-    if frequency == "frequency_mhz":
-        numbers["frequency_ghz"] = table.numbers(frequency, _FREQUENCY_MHZ, optional=True) / 1e3
-    else:
-        numbers["frequency_ghz"] = table.numbers(frequency, FREQUENCY, optional=True)
-    cells: dict[str, list[Any]] = {
-        key: [None if math.isnan(value) else value for value in values.tolist()]
-        for key, values in numbers.items()
-    }
-    cells |= {key: _words(table, spelt[key], meanings) for key, meanings in _WORDS.items()}
-    cells["antenna"] = [text or None for text in table.texts("antenna", optional=True)]
-    names = table.texts(name, optional=True)
-    cells["name"] = [text or f"station {row + 1}" for row, text in enumerate(names)]
-    rows = [dict(zip(cells, values, strict=True)) for values in zip(*cells.values(), strict=True)]
-
-    own = _own_patterns(antennas)
-    stations = []
-    for index, row in enumerate(rows):
-        try:
-            stations.append(_station(row, assignment, own))
-        except InputError as error:
-            raise InputError(f"{table.where(index)}: {error}") from None
-    notes = _assumptions(rows, stations, assignment)
+    dishes = _Antennas(antennas)
+    (stations, notes), _ = sound_rows(table, lambda t: _read(t, name, assignment, dishes, placed))
+    notes += table.notes()
     if ignored:
         notes.append(f"These columns of {table.source} were not read: {', '.join(ignored)}.")
     return stations, notes
 
 
-def _words(table: Columns, column: str, meanings: Mapping[Any, tuple[str, ...]]) -> list[Any]:
-    lookup = {word: meaning for meaning, spellings in meanings.items() for word in spellings}
-    texts = table.texts(column, optional=True)
-    words = [re.sub(r"[\s-]+", "_", text.casefold()) for text in texts]
-    for row, (text, word) in enumerate(zip(texts, words, strict=True)):
-        if word and word not in lookup:
-            allowed = ", ".join(spellings[0] for spellings in meanings.values())
-            raise InputError(
-                f"{table.where(row)}: {column} is {text!r}; it must be one of {allowed}"
-            )
-    return [lookup.get(word) for word in words]
-
-
-def _own_patterns(antennas: Any) -> dict[str, antenna.Pattern]:
-    if not isinstance(antennas := {} if antennas is None else antennas, Mapping):
-        raise InputError("antennas must be a dict from names to patterns of kushare.antenna")
-    return {
-        str(name).strip(): instance(f"antennas[{name!r}]", pattern, antenna.Pattern)
-        for name, pattern in antennas.items()
-    }
-
-
-def _station(
-    row: dict[str, Any], assignment: Assignment, own: Mapping[str, antenna.Pattern]
-) -> Station:
-    frequency_ghz = row["frequency_ghz"] or assignment.frequency_ghz
-    if row["kind"] == "earth_station":
-        EARTH_STATION_BAND.scalar("the earth station's frequency", frequency_ghz)
-    if row["satellite_longitude_deg"] is not None:
-        if row["azimuth_deg"] is not None or row["elevation_deg"] is not None:
-            raise InputError("give satellite_longitude_deg, or azimuth_deg and elevation_deg")
-        if row["kind"] != "earth_station":
-            raise InputError("satellite_longitude_deg is given, so kind must be earth_station")
-    if row["antenna"] is None:
-        pattern: antenna.Pattern = antenna.Omnidirectional()
-    elif row["antenna"] in own:
-        pattern = own[row["antenna"]]
-    else:
-        pattern = antenna.from_name(
-            row["antenna"],
-            diameter_m=row["diameter_m"],
-            max_gain_dbi=row["gain_dbi"],
-            frequency_ghz=frequency_ghz,
-        )
-    horizon_deg = row["horizon_deg"] or 0.0
-    defaults = {"kind": "fixed", "am_television": False, "shielding_db": 0.0}
-    defaults |= {"horizon_deg": horizon_deg, "elevation_deg": horizon_deg}
-    given = {key: value for key, value in row.items() if key not in ("diameter_m", "gain_dbi")}
-    given |= {key: value for key, value in defaults.items() if row[key] is None}
-    given.update(frequency_ghz=frequency_ghz, antenna=pattern)
-    return Station(**given)
-
-
-def _assumptions(
-    rows: list[dict[str, Any]], stations: list[Station], assignment: Assignment
-) -> list[str]:
+def _read(
+    table: Columns, name: str, assignment: Assignment, dishes: "_Antennas", placed: bool
+) -> tuple[Stations, list[str]]:
+    nowhere = np.full(len(table), np.nan)
+    north, east = places(table) if placed else (nowhere, nowhere)
+    eirp = table.numbers("eirp_dbw", EIRP)
+    given = {key: table.numbers(key, spec, optional=True) for key, spec in _NUMBERS.items()}
+    azimuth, elevation = pointing(table, north, east)
+    frequency = np.nan_to_num(given["frequency_ghz"], nan=assignment.frequency_ghz)
+    kind = _words(table, "kind", "fixed")
+    satellite, horizon = given["satellite_longitude_deg"], np.nan_to_num(given["horizon_deg"])
+    table.reject(
+        (kind == "earth_station") & ~EARTH_STATION_BAND.admits(frequency),
+        lambda row: EARTH_STATION_BAND.refusal("the earth station's frequency", frequency[row]),
+    )
+    table.reject(
+        ~np.isnan(satellite) & ~(np.isnan(azimuth) & np.isnan(elevation)),
+        "give satellite_longitude_deg, or azimuth_deg and elevation_deg",
+    )
+    table.reject(
+        ~np.isnan(satellite) & (kind != "earth_station"),
+        "satellite_longitude_deg is given, so kind must be earth_station",
+    )
+    index, patterns, notes = dishes.of(table, given["diameter_m"], given["gain_dbi"], frequency)
+    names = zip(table.texts(name, optional=True), table.positions.tolist(), strict=True)
+    stations = Stations(
+        name=np.array([text or f"station {row + 1}" for text, row in names], object),
+        eirp_dbw=eirp.copy(),
+        frequency_ghz=frequency,
+        bandwidth_mhz=given["bandwidth_mhz"].copy(),
+        kind=kind,
+        polarization=_words(table, "polarization", None),
+        am_television=_words(table, "am_television", "no") == "yes",
+        antenna=index,
+        azimuth_deg=azimuth.copy(),
+        elevation_deg=np.where(np.isnan(elevation), horizon, elevation),
+        satellite_longitude_deg=satellite.copy(),
+        shielding_db=np.nan_to_num(given["shielding_db"]),
+        horizon_deg=horizon,
+        latitude_deg=north.copy(),
+        longitude_deg=east.copy(),
+        max_gain_dbi=np.array([pattern.max_gain_dbi for pattern in patterns])[index],
+        patterns=patterns,
+    )
+    table.reject(
+        ~np.isnan(satellite) & (stations.pointing_deg()[1] < 0.0),
+        lambda row: (
+            f"the station cannot see its own satellite at longitude {satellite[row]:g}; "
+            "east is positive"
+        ),
+    )
     low, high = BANDS_GHZ[assignment.region]
-    found: dict[str, list[str]] = {}
-    for row, station in zip(rows, stations, strict=True):
-        unaimed = station.azimuth_deg is None and station.satellite_longitude_deg is None
-        cases = {
-            "No frequency, so taken to be on the assignment's carrier": not row["frequency_ghz"],
-            "No bandwidth, so taken to overlap the assignment": not row["bandwidth_mhz"],
-            "No polarization, so P is 0 dB": not row["polarization"],
-            "No antenna, so the whole e.i.r.p. goes in every direction": not row["antenna"],
-            "No azimuth, so taken to point at each edge point": (
-                unaimed and not isinstance(station.antenna, antenna.Omnidirectional)
-            ),
-            f"Carrier outside {low}-{high} GHz, the band of Region {assignment.region}": (
-                not low <= station.frequency_ghz <= high
-            ),
-            "Site shielding or a horizon angle, applied in every direction": (
-                station.shielding_db or station.horizon_deg
-            ),
-        }
-        for text in filter(cases.get, cases):
-            found.setdefault(text, []).append(station.name)
-    return [f"{text}: {some_of(names)}." for text, names in found.items()]
+    is_unnamed = np.array([pattern is _Antennas.UNNAMED for pattern in patterns])[index]
+    assumed = {
+        "No frequency, so taken to be on the assignment's carrier": (
+            np.isnan(given["frequency_ghz"])
+        ),
+        "No bandwidth, so taken to overlap the assignment": np.isnan(stations.bandwidth_mhz),
+        "No polarization, so P is 0 dB": ~stations.polarization.astype(bool),
+        "No antenna, so the whole e.i.r.p. goes in every direction": is_unnamed,
+        "No azimuth, so taken to point at each edge point": (
+            np.isnan(azimuth) & np.isnan(satellite) & is_directional(stations)
+        ),
+        f"Carrier outside {low}-{high} GHz, the band of Region {assignment.region}": (
+            (frequency < low) | (frequency > high)
+        ),
+        "Site shielding or a horizon angle, applied in every direction": (
+            (stations.shielding_db != 0.0) | (horizon != 0.0)
+        ),
+    }
+    return stations, stations.remarks(assumed) + notes
 
 
-def some_of(names: list[str]) -> str:
-    """List the first few names, and count the rest."""
-    rest = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
+def is_directional(stations: Stations) -> Mask:
+    """Tell which stations have an antenna whose pointing matters."""
+    is_omni = [isinstance(pattern, antenna.Omnidirectional) for pattern in stations.patterns]
+    return np.asarray(~np.array(is_omni)[stations.antenna])
+
+
+def _labels(table: Columns, column: str) -> tuple[NDArray[np.integer[Any]], list[str]]:
+    return table.labels(column) if table.has(column) else (np.zeros(len(table), np.intp), [""])
+
+
+def _words(table: Columns, column: str, default: str | None) -> Texts:
+    meanings = _WORDS[column]
+    lookup = {word: meaning for meaning, words in meanings.items() for word in (meaning, *words)}
+    codes, texts = _labels(table, column)
+    words = [re.sub(r"[\s/+-]+(?=[a-z])", "_", text.casefold()) for text in texts]
+    table.reject(
+        np.array([bool(word) and word not in lookup for word in words])[codes],
+        lambda row: (
+            f"{column} is {shown(texts[codes[row]])}; it must be one of {', '.join(meanings)}"
+        ),
+    )
+    return np.array([lookup.get(word, default) for word in words], object)[codes]
+
+
+class _Antennas:
+    """Builds each distinct antenna of a table once, however often its rows are read."""
+
+    UNNAMED = antenna.Omnidirectional()
+
+    def __init__(self, antennas: object) -> None:
+        self._own = antenna.named_patterns(antennas)
+        self._built: dict[tuple[str, *tuple[float | None, ...]], antenna.Pattern | str] = {}
+
+    def of(
+        self, table: Columns, diameter_m: FloatArray, gain_dbi: FloatArray, ghz: FloatArray
+    ) -> tuple[Rows, tuple[antenna.Pattern, ...], list[str]]:
+        """Return each row's place among the patterns, the patterns, and notes on them."""
+        codes, texts = _labels(table, "antenna")
+        # Without a diameter, the frequency plays no part.
+        sizes = map(listed, (diameter_m, gain_dbi, np.where(np.isnan(diameter_m), np.nan, ghz)))
+        keys = zip(np.array(texts, object)[codes].tolist(), *sizes, strict=True)
+        distinct: dict[tuple[str, *tuple[float | None, ...]], int] = {}
+        index = np.array([distinct.setdefault(key, len(distinct)) for key in keys], np.intp)
+        for key in distinct:
+            if key not in self._built:
+                self._built[key] = self._pattern(*key)
+        built = [self._built[key] for key in distinct]
+        table.reject(
+            np.array([isinstance(one, str) for one in built])[index],
+            lambda row: str(built[index[row]]),
+        )
+        notes = [
+            f"Antenna {name}: {text}"
+            for name, pattern in self._own.items()
+            if name in texts
+            for text in antenna.notes_on(pattern)
+        ]
+        return index, tuple(one for one in built if not isinstance(one, str)), notes
+
+    def _pattern(self, name: str, *sizes: float | None) -> antenna.Pattern | str:
+        """Return a pattern, or why there is none."""
+        if not name or name in self._own:
+            return self._own[name] if name else self.UNNAMED
+        diameter_m, gain_dbi, ghz = sizes
+        try:
+            return antenna.from_name(
+                name, diameter_m=diameter_m, max_gain_dbi=gain_dbi, frequency_ghz=ghz
+            )
+        except InputError as error:
+            return str(error)

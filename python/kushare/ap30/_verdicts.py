@@ -1,27 +1,26 @@
-"""The results of a coordination."""
+"""The results of a coordination. A station's own verdict is built only when it is asked for."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, overload
 
+import numpy as np
+
+from kushare._base.columns import SkippedRow, skipped_table
 from kushare._base.display import Table, column_table, field_table
-from kushare._base.results import Result, fields_of, tables_of
+from kushare._base.results import Result, tables_of
 from kushare.antenna import Pattern, name_of
-from kushare.ap30._assignment import Assignment
+from kushare.ap30._assignment import Assignment, describe
+from kushare.ap30._judgement import REASONS, STATIONS_AT_ONCE, Judgement
+from kushare.ap30._limit import PfdLimit, Terms
+from kushare.ap30._loss import PathLoss
 from kushare.ap30._margin import PathAssessment
-from kushare.ap30._stations import Station
-from kushare.ap30._study import Study
+from kushare.ap30._stations import Rows, listed
 from kushare.errors import InputError
 
-REASONS = {
-    "no_overlap": "no overlap",
-    "inside_area": "inside the area",
-    "under_d_min": "nearer than d_min",
-    "limit_exceeded": "limit exceeded",
-    "limit_met": "limit met",
-    "beyond_d_max": "beyond d_max",
-}
+_AS_READ = ("latitude_deg", "longitude_deg", "eirp_dbw", "frequency_ghz", "kind", "antenna")
+_OF_THE_POINT = ("latitude_deg", "longitude_deg", "distance_km", "azimuth_deg")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +46,11 @@ class StationVerdict(Result):
         The station, as it was read.
     worst_path : PathAssessment or None
         The zones and every term of the limit and of the loss, where the model applies.
+    azimuth_deg, elevation_deg : float or None
+        Where the beam points. With no azimuth it was taken to point at each edge point.
+    hidden_edge_in_reach : bool
+        The reason is ``"beyond_d_max"`` only because the edge within reach cannot see the
+        satellite.
     """
 
     name: str
@@ -65,15 +69,18 @@ class StationVerdict(Result):
     frequency_ghz: float
     kind: str
     antenna: Pattern
-    worst_path: PathAssessment | None
-    _station: Station = field(repr=False)
+    worst_path: PathAssessment[float] | None
+    azimuth_deg: float | None
+    elevation_deg: float
+    hidden_edge_in_reach: bool
 
     _title = "Station"
 
     def _tables(self, limit: int | None) -> list[Table]:
         own = self._public_fields()
-        del own["worst_path"]
-        own["antenna"] = f"{name_of(self.antenna)}, {self.antenna.max_gain_dbi:.1f} dBi"
+        del own["worst_path"], own["hidden_edge_in_reach"]
+        own["reason"] = reason_in_words(self.reason, self.hidden_edge_in_reach)
+        own["antenna"] = antenna_in_words(self.antenna)
         path = tables_of(self.worst_path, limit) if self.worst_path else []
         return [field_table(self._title, own), *path]
 
@@ -82,11 +89,18 @@ class StationVerdict(Result):
 class Coordination(Result):
     """A verdict for each station. Iterate over it, or index it by position or by name.
 
+    For a long list, `to_columns` is the quickest way to them all.
+
     Attributes
     ----------
     coordination_required : bool
         Whether any station needs coordination.
-    stations : tuple of StationVerdict
+    conclusive : bool
+        False if none does, but there are doubts.
+    doubts : tuple of str
+        Each cause for which a station that passes, or was skipped, may need coordination.
+    skipped : tuple
+        The rows that were left out, each with its ``row``, ``where`` and ``reason``.
     assignment, service_area, zones, spacing_km, elevation_deg, coast_distance_km
         What the study was given; ``service_area`` and ``zones`` are descriptions.
     edge_points, hidden_edge_points : int
@@ -96,7 +110,9 @@ class Coordination(Result):
     """
 
     coordination_required: bool
-    stations: tuple[StationVerdict, ...]
+    conclusive: bool
+    doubts: tuple[str, ...]
+    skipped: tuple[SkippedRow, ...]
     assignment: Assignment
     service_area: str
     zones: str
@@ -106,34 +122,52 @@ class Coordination(Result):
     edge_points: int
     hidden_edge_points: int
     notes: tuple[str, ...]
-    _study: Study
+    _judged: Judgement
 
     _title = "Coordination (Appendix 30, Annex 3)"
 
     def __repr__(self) -> str:
-        return f"<Coordination: required for {self._count()}>"
+        doubt = "" if self.conclusive else ", not conclusive"
+        return f"<Coordination: required for {count_in_words(self)}{doubt}>"
 
     def __len__(self) -> int:
-        return len(self.stations)
+        return len(self._judged.stations)
 
     def __iter__(self) -> Iterator[StationVerdict]:
-        return iter(self.stations)
+        for rows in self._blocks():
+            yield from _verdicts(self._judged, rows)
 
-    def __getitem__(self, key: int | str) -> StationVerdict:
-        if not isinstance(key, str):
-            return self.stations[key]
-        found = [station for station in self.stations if station.name == key]
-        if len(found) != 1:
-            raise InputError(f"{len(found) or 'no'} stations are named {key!r}")
-        return found[0]
+    @overload
+    def __getitem__(self, key: int | str) -> StationVerdict: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[StationVerdict, ...]: ...
+    def __getitem__(self, key: int | str | slice) -> StationVerdict | tuple[StationVerdict, ...]:
+        if isinstance(key, slice):
+            return tuple(_verdicts(self._judged, np.arange(len(self))[key]))
+        return _verdicts(self._judged, np.array([row_of(self, key)]))[0]
+
+    @property
+    def stations(self) -> tuple[StationVerdict, ...]:
+        """Every verdict. They are kept from then on, at about 3 kB each."""
+        if "_stations" not in vars(self):
+            vars(self)["_stations"] = tuple(self)
+        kept: tuple[StationVerdict, ...] = vars(self)["_stations"]
+        return kept
 
     def to_columns(self) -> dict[str, list[Any]]:
         """Return one row a station, as columns for a DataFrame or a spreadsheet."""
-        rows = [_row(station) for station in self.stations]
-        return {name: [row[name] for row in rows] for name in rows[0]}
+        columns: dict[str, list[Any]] = {}
+        for rows in self._blocks():
+            for name, cells in _flat_columns(self._judged, rows).items():
+                columns.setdefault(name, []).extend(cells)
+        return columns
 
-    def _count(self) -> str:
-        return f"{sum(s.coordination_required for s in self):,} of {len(self):,} stations"
+    def _blocks(self) -> list[Rows]:
+        return np.array_split(np.arange(len(self)), math.ceil(len(self) / STATIONS_AT_ONCE))
+
+    def _public_fields(self) -> dict[str, Any]:
+        first, *rest = super()._public_fields().items()
+        return dict([first, ("stations", self.stations), *rest])
 
     def _tables(self, limit: int | None) -> list[Table]:
         summary = {
@@ -144,51 +178,124 @@ class Coordination(Result):
         for name in ("elevation_deg", "coast_distance_km"):
             if (value := getattr(self, name)) is not None:
                 summary[name] = f"{value:g}"
-        summary["required for"] = self._count()
-        columns = {
-            "name": [s.name for s in self],
-            "required": ["yes" if s.coordination_required else "no" for s in self],
-            "reason": [REASONS[s.reason] for s in self],
-            "margin_db": [s.margin_db if s.worst_path else None for s in self],
-            # Rounded down, so that the figure shown does need no coordination.
-            "max_eirp_dbw": [
-                math.floor(s.max_eirp_dbw * 100.0) / 100.0 if s.worst_path else None for s in self
-            ],
-            "worst_lat": [_fixed(s.worst_latitude_deg, 3) for s in self],
-            "worst_lon": [_fixed(s.worst_longitude_deg, 3) for s in self],
-            "distance_km": [_fixed(s.worst_distance_km, 1) for s in self],
-        }
-        stations = replace(
-            column_table("", columns, limit), right_aligned=(False,) * 3 + (True,) * 5
-        )
-        return [field_table(self._title, summary), stations]
+        summary["required for"] = count_in_words(self)
+        title = self._title + ("" if self.conclusive else ": none required, but NOT CONCLUSIVE")
+        title += f"; rows skipped: {len(self.skipped):,}" if self.skipped else ""
+        stations = _station_table(self._judged, np.arange(len(self))[:limit])
+        return [field_table(title, summary), stations, *skipped_table(self.skipped, limit)]
 
 
-def describe(assignment: Assignment) -> str:
-    """Sum an assignment up in one line."""
-    text = (
-        f"Region {assignment.region}, {assignment.frequency_ghz:.10g} GHz, "
-        f"{assignment._bandwidth_mhz:g} MHz, {assignment.modulation}, {assignment.polarization}"
-    )
-    if not assignment._has_fixed_pattern:
-        text += ", dish {:g} m and {:.1f} dBi".format(*assignment._dish)
-    if (orbit := assignment.orbital_longitude_deg) is not None:
-        text += f", satellite at {abs(orbit):g} {'W' if orbit < 0 else 'E'}"
-    return text
+def judgement_of(result: Coordination) -> Judgement:
+    """Return the columns behind a result, with its stations and its study."""
+    return result._judged  # noqa: SLF001
 
 
-def _fixed(value: float | None, decimals: int) -> str | None:
-    return None if value is None else f"{value:.{decimals}f}"
+def row_of(result: Coordination, key: int | str) -> int:
+    """Return the position of a station, from a position or from its name."""
+    if not isinstance(key, str):
+        return range(len(result))[key]
+    rows = np.flatnonzero(judgement_of(result).stations.name == key)
+    if rows.size != 1:
+        raise InputError(f"{rows.size or 'no'} stations are named {key!r}")
+    return int(rows[0])
 
 
-def _row(station: StationVerdict) -> dict[str, Any]:
-    row = fields_of(station)
-    path = row.pop("worst_path")
-    return row | {
-        "antenna": name_of(station.antenna),
-        "satellite_elevation_deg": path and path.limit.elevation_deg,
-        "limit_dbw_m2": path and path.limit.limit_dbw_m2,
-        "pfd_dbw_m2": path and path.pfd_dbw_m2,
-        "loss_db": path and path.loss.loss_db,
-        "path": path and str(path.path),
+def count_in_words(result: Coordination) -> str:
+    """Say how many stations need coordination."""
+    return f"{judgement_of(result).is_required.sum():,} of {len(result):,} stations"
+
+
+def reason_in_words(reason: str, hidden_edge_in_reach: bool) -> str:
+    """Spell a reason for people."""
+    return REASONS[reason] + "; nearer edge cannot see the satellite" * hidden_edge_in_reach
+
+
+def antenna_in_words(pattern: Pattern) -> str:
+    """Name an antenna and its gain."""
+    return f"{name_of(pattern)}, {pattern.max_gain_dbi:.1f} dBi"
+
+
+def _fields(judged: Judgement, rows: Rows) -> tuple[dict[str, list[Any]], dict[str, list[Any]]]:
+    """Return the fields of `StationVerdict` that come before its path, and those after it."""
+    stations = judged.stations.take(rows)
+    azimuth_deg, elevation_deg = stations.pointing_deg()
+    return {
+        "name": stations.listed("name"),
+        "coordination_required": listed(judged.is_required[rows]),
+        "reason": listed(judged.reason[rows]),
+        "margin_db": listed(judged.margin_db[rows]),
+        "max_eirp_dbw": listed(judged.max_eirp_dbw[rows]),
+        **{f"worst_{name}": listed(judged.worst[name][rows]) for name in _OF_THE_POINT},
+        "off_axis_deg": listed(judged.worst["off_axis_deg"][rows]),
+        **{name: stations.listed(name) for name in _AS_READ},
+    }, {
+        "azimuth_deg": listed(azimuth_deg),
+        "elevation_deg": listed(elevation_deg),
+        "hidden_edge_in_reach": listed(judged.hidden_edge_in_reach[rows]),
     }
+
+
+def _spread(judged: Judgement, rows: Rows, cells: Iterable[object]) -> list[Any]:
+    """Make a column of cells that only the rows with a path have."""
+    remaining = iter(cells)
+    return [next(remaining) if has else None for has in judged.has_path[rows].tolist()]
+
+
+def _verdicts(judged: Judgement, rows: Rows) -> list[StationVerdict]:
+    traced = rows[judged.has_path[rows]]
+
+    def records(terms: Terms) -> Iterator[dict[str, Any]]:
+        columns = (np.broadcast_to(term, traced.size).tolist() for term in terms.values())
+        return (dict(zip(terms, row, strict=True)) for row in zip(*columns, strict=True))
+
+    paths = (
+        PathAssessment(**pfd, path=judged.path(row), limit=PfdLimit(**limit), loss=PathLoss(**loss))
+        for row, pfd, limit, loss in zip(
+            traced.tolist(), *map(records, judged.terms(traced)), strict=True
+        )
+    )
+    before, after = _fields(judged, rows)
+    columns = *before.values(), _spread(judged, rows, paths), *after.values()
+    return [StationVerdict(*row) for row in zip(*columns, strict=True)]
+
+
+def _flat_columns(judged: Judgement, rows: Rows) -> dict[str, list[Any]]:
+    traced = rows[judged.has_path[rows]]
+    pfd, limit, loss = judged.terms(traced)
+    of_the_path = {
+        "satellite_elevation_deg": limit["elevation_deg"].tolist(),
+        "limit_dbw_m2": limit["limit_dbw_m2"].tolist(),
+        "pfd_dbw_m2": pfd["pfd_dbw_m2"].tolist(),
+        "loss_db": loss["loss_db"].tolist(),
+        "path": [str(judged.path(row)) for row in traced.tolist()],
+    }
+    before, after = _fields(judged, rows)
+    before["antenna"] = list(map(name_of, before["antenna"]))
+    return before | {k: _spread(judged, rows, cells) for k, cells in of_the_path.items()} | after
+
+
+def _station_table(judged: Judgement, rows: Rows) -> Table:
+    def fixed(name: str, decimals: int) -> list[str | None]:
+        values = listed(judged.worst[name][rows])
+        return [None if value is None else f"{value:.{decimals}f}" for value in values]
+
+    traced = rows[judged.has_path[rows]]
+    reasons = judged.reason[rows], judged.hidden_edge_in_reach[rows].tolist()
+    columns = {
+        "name": judged.stations.name[rows],
+        "required": np.where(judged.is_required[rows], "yes", "no"),
+        "reason": list(map(reason_in_words, *reasons)),
+        "margin_db": _spread(judged, rows, judged.margin_db[traced]),
+        # Rounded down, so that the figure shown does need no coordination.
+        "max_eirp_dbw": _spread(
+            judged, rows, np.floor(judged.max_eirp_dbw[traced] * 100.0) / 100.0
+        ),
+        "worst_latitude_deg": fixed("latitude_deg", 3),
+        "worst_longitude_deg": fixed("longitude_deg", 3),
+        "distance_km": fixed("distance_km", 1),
+    }
+    return replace(
+        column_table("", columns, None),
+        right_aligned=(False,) * 3 + (True,) * 5,
+        omitted=len(judged.stations) - rows.size,
+    )

@@ -3,31 +3,50 @@
 from dataclasses import replace
 from math import inf
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
-import typer
-
+from kushare.cli._antenna_option import AntennaOption, antenna_files, named_antennas
 from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption, write_table
-from kushare.cli._output import CheckFlag, JsonFlag, exit_on_failure, option, progress_bar, show
-from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption, SheetOption
+from kushare.cli._output import (
+    CheckFlag,
+    JsonFlag,
+    StrictFlag,
+    ThreadsOption,
+    exit_on_failure,
+    option,
+    progress_bar,
+    show,
+)
+from kushare.cli._parameters import Argument, Context, Option
+from kushare.cli._table_options import (
+    DecimalOption,
+    EncodingOption,
+    MapOption,
+    SeparatorOption,
+    SheetOption,
+    SkipBadRowsFlag,
+    mapped_columns,
+)
 from kushare.errors import InputError
 
 if TYPE_CHECKING:
-    from kushare.antenna import Pattern
-    from kushare.ap30 import Coordination
+    from kushare.ap30 import ZoneMap
+
+_AREA_FORMATS = (
+    "GeoJSON, KML, KMZ, shapefile, GeoPackage, TopoJSON, GXT, or a table of edge points."
+)
+_WHERE = "Take only the features with this attribute; may be repeated."
 
 
 def coordinate(
-    context: typer.Context,
+    context: Context,
     stations: Annotated[
         Path,
-        typer.Argument(
+        Argument(
             metavar="STATIONS", help="Table with latitude_deg, longitude_deg, eirp_dbw and more."
         ),
     ],
-    area: Annotated[
-        Path, typer.Argument(metavar="AREA", help="GeoJSON polygons, or a table of edge points.")
-    ],
+    area: Annotated[Path, Argument(metavar="AREA", help=_AREA_FORMATS)],
     region: Annotated[int, option("ITU Region of the service area.", "1|2|3")],
     frequency_ghz: Annotated[float, option("Carrier of the assignment.", "GHZ")],
     orbital_longitude_deg: Annotated[
@@ -45,24 +64,32 @@ def coordinate(
         float | None, option("Receiving dish; by default 0.6, or 0.45 in Region 2.", "M")
     ] = None,
     dish_gain_dbi: Annotated[
-        float | None, option("Receiving dish; by default 35.5, or 33.5 in Region 2.", "DBI")
+        float | None,
+        option("Receiving dish; by default 35.5, or 33.5 (adopted: 33.3) in Region 2.", "DBI"),
     ] = None,
+    area_where: Annotated[list[str] | None, option(_WHERE, "NAME=VALUE")] = None,
+    area_layer: Annotated[
+        str | None, option("The layer of AREA, or its KML folder.", "NAME")
+    ] = None,
+    area_gain_db: Annotated[float | None, option("The contour of a GXT file.", "DB")] = None,
     zones: Annotated[
         str | None,
-        option("GeoJSON or GeoTIFF; or for every path, A2 or A2:60,A1:40,B (in km).", "MAP"),
+        option("Polygons or a GeoTIFF; or for every path, A2 or A2:60,A1:40,B (in km).", "MAP"),
     ] = None,
     zone_codes: Annotated[
-        str | None, option("Values of a raster; by default 0=none,1=sea,3=A1,4=A2.", "CODES")
+        str | None, option("A map's numbers; a raster's are 0=none,1=sea,3=A1,4=A2.", "CODES")
     ] = None,
     zones_elsewhere: Annotated[
         str | None, option("Where the map has no data: a zone, sea or coastline.", "ZONE")
     ] = None,
-    antenna: Annotated[
-        list[str] | None,
-        option("Pattern as a table of off_axis_deg and gain_dbi; may be repeated.", "NAME=FILE"),
+    zones_where: Annotated[list[str] | None, option(_WHERE, "NAME=VALUE")] = None,
+    zones_layer: Annotated[str | None, option("The layer of the map of zones.", "NAME")] = None,
+    zones_attribute: Annotated[
+        str | None, option("The attribute that holds a polygon's zone; by default zone.", "NAME")
     ] = None,
+    antenna: AntennaOption = None,
     test_points: Annotated[
-        bool, typer.Option("--test-points", help="Examine the points of AREA without joining them.")
+        bool, Option("--test-points", help="Examine the points of AREA without joining them.")
     ] = False,
     spacing_km: Annotated[float, option("Between samples of the edge.", "KM")] = 1.0,
     coast_distance_km: Annotated[float | None, option("One dc for every path.", "KM")] = None,
@@ -81,58 +108,92 @@ def coordinate(
     encoding: EncodingOption = None,
     separator: SeparatorOption = None,
     decimal: DecimalOption = None,
+    column_map: MapOption = None,
+    skip_bad_rows: SkipBadRowsFlag = False,
+    threads: ThreadsOption = None,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     report: ReportOption = None,
     check: CheckFlag = False,
+    strict: StrictFlag = False,
 ) -> None:
     """Tell which stations need coordination (Appendix 30, Annex 3).
 
-    With --check, the exit status is 1 if any does. --sheet, --encoding, --separator and --decimal
-    apply to STATIONS.
+    With --check, the exit status is 1 if any does. --sheet, --encoding, --separator, --decimal,
+    --map and --skip-bad-rows apply to STATIONS.
     """
     from kushare import ap30, io
+    from kushare._base.advice import without_options
 
-    patterns = [Path(text.partition("=")[2]) for text in antenna or []]
-    optional_inputs = [path for path in (Path(zones or ""), *patterns) if path.is_file()]
-    inputs = [stations, area, *optional_inputs]
+    zones_file = zones if zones is not None and not _is_profile(zones) else None
+    maps = [path for name in (area, zones_file) if name is not None for path in io.map_files(name)]
+    inputs = [stations, *maps, *antenna_files(antenna).values()]
     files = Deliverables(context, plot, report, inputs=inputs, outputs=[contour], tables=[output])
     if contour_station is not None and contour is None:
         raise InputError("--contour-station needs --contour FILE")
+    of_a_map = (zone_codes, zones_elsewhere, zones_where, zones_layer, zones_attribute)
+    if zones_file is None and any(value is not None for value in of_a_map):
+        raise InputError("--zone-codes and the options --zones-... need a file in --zones")
+    source = context.get_parameter_source("polarization")
     assignment = ap30.Assignment(
         region=region,
         frequency_ghz=frequency_ghz,
         modulation=modulation,
-        polarization=polarization,
         orbital_longitude_deg=orbital_longitude_deg,
         bandwidth_mhz=bandwidth_mhz,
         dish_diameter_m=dish_diameter_m,
         dish_gain_dbi=dish_gain_dbi,
     )
+    if source is None or source.name != "DEFAULT":  # a default is remarked on where it earns 3 dB
+        assignment = replace(assignment, polarization=polarization)
     table = io.read_table(
-        stations, sheet=sheet, encoding=encoding, separator=separator, decimal=decimal
+        stations,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        skip_bad_rows=skip_bad_rows,
     )
     if contour is not None and contour_station is None and len(table) > 1:
         raise InputError("--contour needs --contour-station NAME, to say which type of station")
+    with without_options():
+        service_area = io.read_service_area(
+            area, joined=not test_points, where=area_where, layer=area_layer, gain_db=area_gain_db
+        )
+        zone_map = _profile(zones) if zones is not None and zones_file is None else None
+        if zones_file is not None:
+            zone_map = io.read_zones(
+                zones_file,
+                codes=_codes(zone_codes),
+                elsewhere=zones_elsewhere,
+                where=zones_where,
+                layer=zones_layer,
+                attribute=zones_attribute or "zone",
+            )
     with progress_bar("stations") as progress:
         result = ap30.coordinate(
             table,
-            io.read_service_area(area, joined=not test_points),
+            service_area,
             assignment,
-            zones=_zone_map(zones, zone_codes, zones_elsewhere),
-            antennas=dict(map(_named_pattern, antenna or [])),
+            zones=zone_map,
+            antennas=named_antennas(antenna, shape_only=True),
             elevation_deg=elevation_deg,
             spacing_km=spacing_km,
             coast_distance_km=coast_distance_km,
+            columns=mapped_columns(column_map),
+            skip_bad_rows=skip_bad_rows,
+            threads=threads,
             progress=progress,
         )
     explained = None if explain is None else result[explain]
-    outline: Any = None
+    outline = None
     if contour is not None:
-        outline = _contour(result, contour_station, contour_resolution_km)
+        key = 0 if contour_station is None else contour_station
+        with progress_bar("contour") as progress:
+            outline = ap30.contour_of(result, key, contour_resolution_km, threads, progress)
     with files.written(
         result,
-        (lambda: outline.save(contour)) if contour else None,
+        (lambda: outline.save(contour)) if contour and outline else None,
         (lambda: write_table(output, _finite(result.to_columns()))) if output else None,
         contour=outline,
     ):
@@ -140,33 +201,34 @@ def coordinate(
         if explained is not None and not as_json:  # the JSON holds every station's terms anyway
             print()
             show(explained, as_json=False)
-    exit_on_failure(check=check, passed=not result.coordination_required)
+    passed = not result.coordination_required
+    exit_on_failure(check=check, passed=passed, strict=strict, conclusive=result.conclusive)
 
 
-def _finite(columns: dict[str, list[Any]]) -> dict[str, list[Any]]:
+def _finite(columns: dict[str, list[object]]) -> dict[str, list[object]]:
     # A spreadsheet would take -inf for a formula; the reason tells why the cell is empty.
     return {
         name: [None if c in (-inf, inf) else c for c in cells] for name, cells in columns.items()
     }
 
 
-def _zone_map(zones: str | None, codes: str | None, elsewhere: str | None) -> Any:
-    from kushare import ap30, io
-    from kushare._maps.runs import FARTHEST_KM, ZONES
+def _is_profile(zones: str) -> bool:
+    from kushare.ap30 import ZONES
 
-    parts = [part.strip().upper().partition(":") for part in (zones or "").split(",")]
-    if zones is not None and (parts[0][0] not in ZONES or Path(zones).exists()):
-        return io.read_zones(zones, codes=_codes(codes), elsewhere=elsewhere)
-    if codes is not None or elsewhere is not None:
-        raise InputError("--zone-codes and --zones-elsewhere need a file in --zones")
-    if zones is None:
-        return None
+    first = zones.partition(",")[0].partition(":")[0]
+    return first.strip().upper() in ZONES and not Path(zones).exists()
+
+
+def _profile(zones: str) -> "ZoneMap":
+    from kushare.ap30 import FARTHEST_KM, ZoneMap
+
+    parts = [part.strip().upper().partition(":") for part in zones.split(",")]
     lengths = [*(length for *_, length in parts[:-1]), parts[-1][2] or FARTHEST_KM]
     try:
         segments = [(part[0], float(km)) for part, km in zip(parts, lengths, strict=True)]
     except ValueError:
         raise InputError(f"--zones is {zones!r}; write segments as A2:60,A1:40,B") from None
-    return ap30.ZoneMap.from_segments(segments)
+    return ZoneMap.from_segments(segments)
 
 
 def _codes(text: str | None) -> dict[int, str | None] | None:
@@ -181,26 +243,3 @@ def _codes(text: str | None) -> dict[int, str | None] | None:
     if len(dict(pairs)) < len(pairs):
         raise InputError(f"--zone-codes is {text!r}, which gives one value twice")
     return {value: None if zone.lower() == "none" else zone for value, zone in pairs}
-
-
-def _named_pattern(text: str) -> tuple[str, "Pattern"]:
-    from kushare import antenna, io
-
-    name, _, path = text.partition("=")
-    if not name or not path:
-        raise InputError(f"--antenna is {text!r}; write it as NAME=FILE")
-    table = io.read_table(path)
-    angles = table.numbers("off_axis_deg", antenna.TABLE_ANGLE)
-    gains = table.numbers("gain_dbi", antenna.GAIN)
-    try:
-        return name, antenna.Tabulated(angles, gains)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-
-
-def _contour(result: "Coordination", name: str | None, resolution_km: float) -> Any:
-    from kushare.ap30 import contour_of
-
-    station = replace(result[0 if name is None else name]._station, azimuth_deg=None)
-    with progress_bar("contour") as progress:
-        return contour_of(result._study, station, resolution_km, progress, [])
