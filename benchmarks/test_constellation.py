@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sgp4.api import WGS72, Satrec, SatrecArray, jday
@@ -5,6 +7,7 @@ from sgp4.propagation import gstime
 
 import orbit_reference as reference
 from baselines import sgp4_numpy_fdp
+from filed_baseline import filed_fdp, made_up_grid
 from kushare import antenna, io, ngso
 from kushare.ngso import satellites_of
 
@@ -56,17 +59,24 @@ def test_walker(measure, steps, kushare_on_each_target):
     assert result.step_count == steps
 
 
-def test_walker_baseline(measure, size):
+@pytest.fixture(scope="module")
+def walker_records():
     records = [Satrec() for _ in range(len(WALKER))]
-    for record, (a, _, *angles, _) in zip(records, satellites_of(WALKER).orbits.tolist(), strict=True):
+    for record, (a, _, *angles, _) in zip(
+        records, satellites_of(WALKER).orbits.tolist(), strict=True
+    ):
         inclination, node, perigee, anomaly = np.radians(angles)
         node += gstime(DAY)
         motion = 60 * np.sqrt(reference.MU / a**3)
         record.sgp4init(
             WGS72, "i", 0, DAY - 2433281.5, 0, 0, 0, 0, perigee, inclination, anomaly, motion, node
         )
-    array, steps = SatrecArray(records), size(600, 300)
-    call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
+    return SatrecArray(records)
+
+
+def test_walker_baseline(measure, size, walker_records):
+    steps = size(600, 300)
+    call = lambda: sgp4_numpy_fdp(walker_records, DAY, steps, receiver())  # noqa: E731
     fdp = measure("Walker shells", "sgp4 and NumPy", call, items=4408 * steps, rounds=3)
     # SGP4 puts the same satellites some kilometres away.
     assert fdp == pytest.approx(ours(WALKER, steps)().assessment.fdp_percent, rel=0.1)
@@ -80,10 +90,13 @@ def test_element_sets(measure, steps, element_sets, kushare_on_each_target):
     )
 
 
-def test_element_sets_baseline(measure, size, element_sets):
+def tle_records():
     lines = TLE.splitlines()
-    array = SatrecArray(list(map(Satrec.twoline2rv, lines[1::3], lines[2::3])))
-    steps = size(4000, 1000)
+    return SatrecArray(list(map(Satrec.twoline2rv, lines[1::3], lines[2::3])))
+
+
+def test_element_sets_baseline(measure, size, element_sets):
+    array, steps = tle_records(), size(4000, 1000)
     call = lambda: sgp4_numpy_fdp(array, DAY, steps, receiver())  # noqa: E731
     fdp = measure("element sets", "sgp4 and NumPy", call, items=len(array) * steps, rounds=3)
     assert fdp == pytest.approx(ours(element_sets, steps)().assessment.fdp_percent, rel=1e-3)
@@ -121,3 +134,35 @@ def test_two_threads(measure, steps, contender, threads):
         "two threads, Walker shells", contender, call, items=4408 * 4 * steps, rounds=7
     )
     assert result == ours(WALKER, 4 * steps)()
+
+
+@pytest.mark.parametrize("kind", ["alpha_deltaLongitude", "azimuth_elevation"])
+@pytest.mark.parametrize("work", ["Walker shells", "element sets"])
+def test_as_filed(compare, size, steps, walker_records, element_sets, kind, work):
+    grid, rules = (
+        made_up_grid(kind),
+        {"min_elevation_deg": 25, "gso_exclusion_deg": 10, "max_satellites": 4},
+    )
+    emission = ngso.Emission(pfd_mask=ngso.PfdMask.from_grid(**grid), **rules)
+    victim = replace(receiver(), height_m=300, refraction=True, gaseous_loss=True)
+    satellites, records, their_steps = WALKER, walker_records, size(100, 50)
+    if work == "element sets":
+        satellites, records, their_steps = element_sets, tle_records(), size(600, 300)
+
+    def simulated(duration_s):
+        return ngso.simulate(satellites, victim, emission, duration_s=duration_s, step_s=1)
+
+    _, fdp = compare(
+        f"{work}, {kind} mask, exclusion and atmosphere",
+        "sgp4 and NumPy",
+        lambda: simulated(steps),
+        lambda: filed_fdp(records, DAY, their_steps, victim, grid, **rules),
+        items=len(satellites) * steps,
+        their_items=len(satellites) * their_steps,
+        rounds=5,
+        must=100,
+        aim=300,
+    )
+    # SGP4 puts the satellites of the shells some kilometres away.
+    tolerance = 0.2 if work == "Walker shells" else 2e-3
+    assert fdp == pytest.approx(simulated(their_steps).assessment.fdp_percent, rel=tolerance)

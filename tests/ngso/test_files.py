@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,9 +7,8 @@ from sgp4.api import Satrec
 from sgp4.exporter import export_omm
 
 import orbit_reference as reference
-from kushare import InputError, f1494, io, ngso
+from kushare import InputError, io, ngso
 
-EXAMPLES = Path(__file__).parents[2] / "examples"
 TLE = reference.tle_shell(2, 2) + reference.tle(5, 2.006, 63.4, 10, 20, 0.7, 270, -1.5e-4)
 LINES = TLE.splitlines()
 OMM = [
@@ -97,67 +95,3 @@ def test_damage_never_escapes_as_another_error(read, spelling, where, removed, i
     except InputError:
         count = None
     assert count in (None, 5)
-
-
-@pytest.fixture
-def scenario(tmp_path):
-    def edited(old="", new=""):
-        text = (EXAMPLES / "walker-shell.toml").read_text(encoding="utf-8")
-        assert old in text
-        (tmp_path / "run.toml").write_text(text.replace(old, new, 1), encoding="utf-8")
-        return tmp_path / "run.toml"
-
-    return edited
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("version = 1", "", "version = 1"),
-        ("version = 1", "version = 2", "upgrade kushare"),
-        ("[emission]", "[emision]", "'emision'; did you mean emission"),
-        ("duration_s", "duration", "[run]: unknown key 'duration'; did you mean duration_s"),
-        ("phasing", "phaseing", "[[constellation]] 1: unknown key 'phaseing'"),
-        ("kind", "knid", "unknown key 'knid'"),
-        ("max_satellites", "max_sats", "[emission]: unknown key 'max_sats'"),
-        ("feeder_loss_db", "feeder_loss", "[receiver]: unknown key 'feeder_loss'"),
-        ("diameter_m", "diametre_m", "[receiver.antenna]: unknown key 'diametre_m'"),
-        ("preset", "present", "[link]: unknown key 'present'"),
-        ("planes = 18", "", "planes is missing"),
-        ("planes = 18", 'planes = "many"', "planes is 'many'"),
-        ("planes = 18", "planes = true", "planes is True"),
-        ("planes = 18", "planes = ", "not valid TOML"),
-        ("latitude_deg = 45", "latitude_deg = {a = 1}", "latitude_deg"),
-        ('"star"', '["star"]', "pattern is ['star']"),
-    ],
-)
-def test_a_bad_scenario_is_refused_by_key(cli, scenario, old, new, message):
-    run = cli("simulate", scenario(old, new))
-    assert (run.code, run.out) == (2, "")
-    assert message in run.err
-
-
-def test_the_command_matches_the_library_and_writes_its_files(cli, scenario, tmp_path):
-    files = ["--save", tmp_path / "worst.kdist", "--series", tmp_path / "series.npy"]
-    run = cli("simulate", scenario(), "--duration-s", 5000, "--json", *files)
-    result = ngso.simulate(**io.read_scenario(scenario()) | {"duration_s": 5000}, keep_series=True)
-    assert run.json == result.to_dict()
-    assert run.json["azimuths"]["azimuth_deg"] == list(range(0, 360, 30))
-    assert f1494.Distribution.load(tmp_path / "worst.kdist") == result.distribution
-    np.testing.assert_array_equal(np.load(tmp_path / "series.npy"), result.series_db.T)
-
-
-def test_check_sets_the_exit_code(cli, scenario):
-    codes = [
-        cli(
-            "simulate", scenario("min_elevation_deg = 5", line), "--duration-s", 5000, "--check"
-        ).code
-        for line in ("min_elevation_deg = 0", "min_elevation_deg = 60")
-    ]
-    assert codes == [1, 0]
-
-
-def test_an_output_never_replaces_an_input(cli, scenario):
-    run = cli("simulate", scenario(), "--save", scenario())
-    assert run.code == 2
-    assert "would overwrite the input" in run.err

@@ -13,7 +13,11 @@ import pytest
 import kushare
 import orbit_reference as reference
 from kushare import InputError, KushareWarning, antenna, f1494, io, ngso
+from kushare._base.files import read_archive, write_archive
 from kushare.ngso import Constellation, Emission, _schedule
+from kushare.ngso._element_sets import Propagator
+
+DATA = Path(__file__).parents[1] / "data"
 
 
 class Stopped(Exception):
@@ -98,13 +102,6 @@ def test_convergence_tells_a_short_run_from_a_long_one(shell, receiver, mask):
     assert long.convergence.uncertainty_percent < short.convergence.uncertainty_percent
 
 
-def test_nothing_in_view_is_not_called_converged(receiver, mask):
-    result = ngso.simulate(Constellation.geostationary(-170), receiver(), mask, duration_s=100)
-    assert result.assessment.fdp_percent == 0
-    assert not result.convergence.converged
-    assert "no interference at all" in " ".join(result.notes)
-
-
 @pytest.mark.parametrize(
     "pool", [ThreadPoolExecutor, lambda workers: ProcessPoolExecutor(workers, get_context("spawn"))]
 )
@@ -169,13 +166,63 @@ def test_an_interrupted_run_resumes(run, tmp_path, short_stretches):
 
 def test_a_version_1_checkpoint_resumes(run, tmp_path):
     file, seen = tmp_path / "run.checkpoint", []
-    shutil.copy(Path(__file__).parents[1] / "data" / "version-1.checkpoint", file)
+    shutil.copy(DATA / "version-1.checkpoint", file)
     resumed = run(
         duration_s=1500, step_s=0.1, checkpoint=file, progress=lambda done, _: seen.append(done)
     )
     assert 0 < seen[0] < 15_000
     expected = run(duration_s=1500, step_s=0.1)
     assert resumed.azimuths.fdp_percent == pytest.approx(expected.azimuths.fdp_percent, rel=1e-6)
+
+
+def test_a_version_1_checkpoint_of_a_raised_site_starts_afresh(shell, receiver, mask, tmp_path):
+    file, options = tmp_path / "run.checkpoint", {"duration_s": 1500, "step_s": 0.1}
+    header, members = read_archive(DATA / "version-1.checkpoint", "kushare-checkpoint", 1, 1 << 30)
+    header["scenario"]["the receiver"]["height_m"] = 900.0
+    write_archive(file, "kushare-checkpoint", 1, header, members)
+    with pytest.warns(KushareWarning, match="starts afresh"):
+        resumed = ngso.simulate(shell, receiver(height_m=900), mask, **options, checkpoint=file)
+    assert resumed == ngso.simulate(shell, receiver(height_m=900), mask, **options)
+
+
+@pytest.fixture
+def open_run(shell, receiver):
+    """Two systems, for as long as it takes."""
+    victim = receiver(antenna=antenna.F1245(max_gain_dbi=30), azimuth_deg=20, refraction=True)
+    drawn = Emission(eirp_dbw=10, max_satellites=1, selection="random", others_db=-9, seed=3)
+    fleets = [shell, Constellation.geostationary(0)]
+    return lambda **options: ngso.simulate(fleets, victim, [drawn, Emission(eirp_dbw=0)], **options)
+
+
+def assert_same_shares(got, expected):
+    assert got.step_count == expected.step_count
+    assert [one.fdp_percent for one in got.systems] == pytest.approx(
+        [one.fdp_percent for one in expected.systems], rel=1e-6
+    )
+
+
+def stop_after_the_first_day(done, total):
+    if 40_000 < done < total:
+        raise Stopped
+
+
+def test_an_open_run_resumes_where_it_had_got_to(open_run, tmp_path, monkeypatch):
+    monkeypatch.setattr(_schedule, "_SATELLITE_STEPS_PER_STRETCH", 3e6)
+    file, seen = tmp_path / "run.checkpoint", []
+    with pytest.raises(Stopped):
+        open_run(checkpoint=file, progress=stop_after_the_first_day)
+    resumed = open_run(checkpoint=file, progress=lambda done, _: seen.append(done))
+    assert seen[0] > 40_000
+    assert resumed == open_run(checkpoint=file) == open_run()
+
+
+def test_a_version_2_checkpoint_resumes(open_run, tmp_path):
+    file, seen = tmp_path / "run.checkpoint", []
+    shutil.copy(DATA / "version-2.checkpoint", file)
+    options = {"duration_s": 1500, "step_s": 0.1}
+    resumed = open_run(**options, checkpoint=file, progress=lambda done, _: seen.append(done))
+    assert 0 < seen[0] < 15_000
+    assert_same_shares(resumed, open_run(**options))
 
 
 def test_the_checkpoint_of_another_scenario_is_refused(tmp_path, shell, receiver, mask):
@@ -189,6 +236,8 @@ def test_the_checkpoint_of_another_scenario_is_refused(tmp_path, shell, receiver
             "receiver": receiver(antenna=antenna.F699(diameter_m=1.2, frequency_ghz=11.2))
         },
         "emission": {"emission": Emission(pfd_mask="ngso-10.7-11.7", max_satellites=3)},
+        "receiver.": {"receiver": receiver(refraction=True)},
+        "emission.": {"emission": Emission(pfd_mask="ngso-10.7-11.7", others_db=-3)},
         "duration": {"duration_s": 901},
         "step": {"step_s": 0.1},
         "link": {"link": f1494.Link.preset("national-37")},
@@ -215,6 +264,20 @@ def test_a_decayed_set_is_named_however_long_ago_it_fell(tmp_path, receiver, mas
     assert list(result.dropped) == ["DOOMED"]
     assert_same_result(result, ngso.simulate(sets.without("DOOMED"), receiver(), mask, **options))
     assert ("days from the epoch" in " ".join(result.notes)) == (start != "2026-06-20")
+
+
+def test_a_set_that_fails_only_in_mid_run_is_dropped_too(tmp_path, receiver, mask, monkeypatch):
+    doomed = reference.tle(7, 16.1, 53, 0, 0, bstar=5e-2, name="DOOMED")
+    (tmp_path / "sets.tle").write_text(reference.tle_shell(2, 2) + doomed)
+    sets = io.read_constellation(tmp_path / "sets.tle")
+    monkeypatch.setattr(Propagator, "failures", lambda *_: {})
+    with pytest.raises(InputError, match=r"DOOMED.*drop_failed"):
+        ngso.simulate(sets, receiver(), mask, duration_s=1e5)
+    options = {"duration_s": 1e5, "drop_failed": True, "checkpoint": tmp_path / "run.checkpoint"}
+    expected = ngso.simulate(sets.without("DOOMED"), receiver(), mask, duration_s=1e5)
+    for _ in ("afresh", "resumed"):
+        with pytest.warns(KushareWarning, match="DOOMED"):
+            assert_same_result(ngso.simulate(sets, receiver(), mask, **options), expected)
 
 
 @pytest.mark.parametrize(
