@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from kushare import InputError, ap30, bo1293, f1494, io, ngso, plot
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+DATA = Path(__file__).parent / "data"
 AWKWARD = r"$\frac{$ <b>&"
 
 
@@ -79,9 +79,7 @@ def test_extreme_records_stay_on_the_axes(ax, levels):
 
 
 def test_a_simulation_by_azimuth_and_in_time(ax):
-    result = ngso.simulate(
-        **io.read_scenario(EXAMPLES / "walker-shell.toml") | {"duration_s": 9000}
-    )
+    result = ngso.simulate(**io.read_scenario(DATA / "version-1.toml") | {"duration_s": 9000})
     azimuths, fdp = line(plot.fdp_by_azimuth(result, ax=ax), "FDP")
     assert (azimuths.tolist(), fdp.tolist()) == (
         list(range(0, 360, 30)),

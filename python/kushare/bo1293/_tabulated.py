@@ -112,9 +112,6 @@ class TabulatedMask(Result):
             values = np.interp(0.0, offsets, values) - values
         return cls(offsets, values, symmetric=symmetric, outside=outside)
 
-    def _at(self, offset_mhz: FloatArray, where: Callable[[int], str]) -> FloatArray:
-        return discrimination_at(self, offset_mhz, where)
-
 
 def discrimination_at(
     mask: TabulatedMask, offset_mhz: FloatArray, where: Callable[[int], str]
