@@ -87,10 +87,9 @@ def test_a_long_side_is_not_turned_round_in_silence():
             station((0, 0)), area, ASSIGNMENT, zones="B", elevation_deg=30, spacing_km=50
         ).notes[0]
     )
-    with pytest.warns(KushareWarning, match="short way round, 90°"):
-        ServiceArea.from_edge_points(
-            latitude_deg=[0, 0, 9, 9], longitude_deg=[-135, 135, 135, -135]
-        )
+    # Geodesics have one reading, so a note will do.
+    area = ServiceArea.from_edge_points(latitude_deg=[0, 0, 9], longitude_deg=[-135, 135, 135])
+    assert "-135 and 135 were joined the short way" in outline_of(area).notes[0]
 
 
 def test_the_advice_on_a_long_side_gives_each_reading():

@@ -111,14 +111,6 @@ def test_patterns_are_values(pattern):
         pattern.max_gain_dbi = 1
 
 
-@pytest.mark.parametrize("pattern", PATTERNS)
-def test_highest_gain_in_a_range(pattern):
-    low = np.random.default_rng(0).uniform(-2, 60, 40)
-    angles = np.clip(np.linspace(low, low + 12, 20_000), 0, 180)
-    highest = antenna.highest_gain_of_pieces(antenna.pieces_of(pattern), low, low + 12)
-    assert highest == pytest.approx(pattern.gain_dbi(angles).max(axis=0), abs=0.01)
-
-
 def test_table_is_linear_and_may_step():
     assert TABLE.gain_dbi([1, 6, 10, 35, 180]) == pytest.approx([27, 16, 0, 3.5, -10])
 

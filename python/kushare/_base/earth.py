@@ -1,6 +1,5 @@
 """The WGS 84 Earth: the ranges of its angles, and directions on it, with no checks."""
 
-from collections.abc import Sequence
 from typing import overload
 
 import numpy as np
@@ -16,7 +15,6 @@ EQUATOR_RADIUS_KM = 6378.137
 ECCENTRICITY_SQUARED = 6.69437999014e-3
 MEAN_RADIUS_KM = 6371.0088
 GSO_RADIUS_KM = 42164.17
-_UNDER_ONE = 1.0 - 1e-15  # rounding can take a sine past 1
 
 
 def look_angles(
@@ -54,13 +52,6 @@ def verticals(latitude_deg: Floats, longitude_deg: Floats) -> FloatArray:
     latitude, longitude = np.radians(latitude_deg), np.radians(longitude_deg)
     level = np.cos(latitude)
     return np.array([level * np.cos(longitude), level * np.sin(longitude), np.sin(latitude)])
-
-
-def place_of(verticals: FloatArray | Sequence[FloatArray]) -> tuple[FloatArray, FloatArray]:
-    """Return the latitudes and longitudes of unit vectors; x and y may share any scale."""
-    x, y, z = verticals
-    to_degrees = 180.0 / np.pi
-    return np.arcsin(z * _UNDER_ONE) * to_degrees, np.arctan2(y, x) * to_degrees
 
 
 @overload

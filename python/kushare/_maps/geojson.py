@@ -123,7 +123,7 @@ def _instead(parts: Sequence[_Part]) -> str:
     kinds = {part.kind for part in parts}
     if "LineString" in kinds:
         return ", only lines that do not close; close them, or make polygons of them"
-    return ", only points; these can be examined as test points, not joined" if kinds else ""
+    return ", only points; --test-points (joined=False) examines an area's points" * bool(kinds)
 
 
 def _is_closed(line: _Part) -> bool:

@@ -114,10 +114,10 @@ class Rings:
         drawn, turned = _soundness(ring), _soundness(the_short_way(ring))
         if drawn > turned or (drawn == turned > 0 and np.isin(jumps, (0.0, 360.0)).all()):
             return ring
-        self.remark_on_turning(where, ring)
+        self._remark_on_turning(where, ring, is_ambiguous=drawn > 0)
         return the_short_way(ring)
 
-    def remark_on_turning(self, where: str, ring: FloatArray) -> None:
+    def _remark_on_turning(self, where: str, ring: FloatArray, *, is_ambiguous: bool) -> None:
         """Remember that the long sides of a ring are taken the short way."""
         jumps = np.abs(_long_sides(ring)) % 360.0
         if not jumps.any():
@@ -127,7 +127,7 @@ class Rings:
             f"{_side(where, ring, at)}. It was read the short way round, {360.0 - jumps[at]:g}° "
             "across the antimeridian"
         )
-        if not _soundness(ring):
+        if not is_ambiguous:
             self._turned.append(f"{taken}, since the long way makes no polygon.")
             return
         self._ambiguous.append(

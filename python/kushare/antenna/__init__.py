@@ -8,7 +8,6 @@ from kushare.antenna._dishes import (
     from_name as from_name,
 )
 from kushare.antenna._gain_table import (
-    TABLE_ANGLE as TABLE_ANGLE,
     Tabulated,
     quiet_table as quiet_table,
 )
@@ -18,7 +17,6 @@ from kushare.antenna._patterns import (
     Pattern,
     doubts_about as doubts_about,
     gain_of_pieces as gain_of_pieces,
-    highest_gain_of_pieces as highest_gain_of_pieces,
     name_of as name_of,
     named_patterns as named_patterns,
     notes_on as notes_on,

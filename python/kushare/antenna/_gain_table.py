@@ -9,9 +9,7 @@ from kushare._base.checks import FloatArray, Numbers, Spec, warn
 from kushare.antenna._patterns import GAIN, Pattern
 from kushare.errors import InputError
 
-TABLE_ANGLE = Spec(
-    "deg", 0.0, 180.0, hint="kushare.io.read_antenna folds a pattern that has both sides"
-)
+_ANGLE = Spec("deg", 0.0, 180.0, hint="kushare.io.read_antenna folds a pattern that has both sides")
 
 _ONE_DEGREE_BEAM_DBI = 44.5  # F.699: Gmax = 44.5 - 20 log(beamwidth)
 _MOST_UNDER_DB = 10.0
@@ -57,7 +55,7 @@ class Tabulated(Pattern):
             warn(doubt)
 
     def _fill(self, angles_deg: Numbers, gains_dbi: Numbers) -> None:
-        angles = TABLE_ANGLE.array("angles_deg", angles_deg)
+        angles = _ANGLE.array("angles_deg", angles_deg)
         gains = GAIN.array("gains_dbi", gains_dbi)
         if angles.ndim != 1 or angles.shape != gains.shape or angles.size < 2:
             raise InputError(

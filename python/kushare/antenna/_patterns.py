@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray, Floats, Numbers, Spec, instance, scalar_or_array
 from kushare.errors import InputError
@@ -92,34 +91,14 @@ def named_patterns(antennas: object) -> dict[str, Pattern]:
     }
 
 
-def gain_of_pieces(
-    pieces: FloatArray, angles_deg: FloatArray, row: NDArray[np.intp] | None = None
-) -> FloatArray:
-    """Return the gain at angles from 0 to 180; ``row`` names each one's piece, if it is known."""
-    if row is None:
-        row = np.searchsorted(pieces[:, 0], angles_deg, side="right") - 1
+def gain_of_pieces(pieces: FloatArray, angles_deg: FloatArray) -> FloatArray:
+    """Return the gain at angles from 0 to 180."""
+    row = np.searchsorted(pieces[:, 0], angles_deg, side="right") - 1
     constant, linear, quadratic, logarithmic = pieces.T[1:, row]
     logarithm = np.log10(np.maximum(angles_deg, np.finfo(np.float64).tiny))
     gains: FloatArray = (linear + quadratic * angles_deg) * angles_deg + logarithmic * logarithm
     gains += constant
     return gains
-
-
-def highest_gain_of_pieces(
-    pieces: FloatArray, from_deg: FloatArray, to_deg: FloatArray
-) -> FloatArray:
-    """Return the highest gain in each range of angles. No piece has a peak between its ends."""
-    ends = np.clip(np.column_stack([from_deg, to_deg]), 0.0, 180.0)
-    starts, row = pieces[:, 0], np.arange(len(pieces))
-    at_joints = np.maximum(
-        *(gain_of_pieces(pieces, starts, r) for r in (row, np.maximum(row - 1, 0)))
-    )
-    joints = np.searchsorted(starts, ends, side="right")
-    highest: FloatArray = gain_of_pieces(pieces, ends, joints - 1).max(axis=1)
-    spans = joints[:, 0] < joints[:, 1]
-    within = np.maximum.reduceat(np.append(at_joints, -np.inf), joints[spans].ravel())[::2]
-    highest[spans] = np.maximum(highest[spans], within)
-    return highest
 
 
 @dataclass(frozen=True, init=False)

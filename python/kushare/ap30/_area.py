@@ -46,10 +46,6 @@ class ServiceArea:
     description: str
     _outline: Outline = field(repr=False)
 
-    _shape = property(lambda self: self._outline.shape)
-    _lines = property(lambda self: self._outline.lines)
-    _notes = property(lambda self: self._outline.notes)
-
     @classmethod
     def from_geojson(cls, geojson: object) -> "ServiceArea":
         """Take the union of the polygons in a GeoJSON mapping, a shapely shape or a GeoDataFrame.
@@ -127,13 +123,18 @@ def area_of_points(table: Columns, joined: bool = True, remarks: Sequence[str] =
         return ServiceArea(name, Outline(merged([]), tuple(points[:, None]), tuple(notes)))
     if len(np.unique(points[:, :2], axis=0)) < 3:
         raise InputError(
-            f"{name} has fewer than 3 different points, which enclose no area; say that they "
-            "are not joined to examine them as test points"
+            f"{name} has fewer than 3 different points, which enclose no area; to examine "
+            "them as test points, give --test-points (joined=False)"
         )
     corners, rings = np.vstack([points, points[:1]]), Rings()
     line = _along_geodesics(corners)
     line[:, :2] = the_short_way(checked_ring(name, line[:, :2]))
-    rings.remark_on_turning(name, corners[:, :2])
+    if (jumps := np.abs(np.diff(corners[:, 0]))).max() > 180.0:
+        start, end = corners[jumps.argmax() + np.arange(2), 0]
+        notes.append(
+            f"In {name}, longitudes {start:g} and {end:g} were joined the short way round, across "
+            "the antimeridian; for the long way, add points between them."
+        )
     shape = merged([rings.polygon(name, [(name, line[:, :2])])])
     return ServiceArea(name, Outline(shape, (line,), (*notes, *rings.finish([shape]))))
 

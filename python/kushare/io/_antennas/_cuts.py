@@ -48,7 +48,7 @@ class Side(NamedTuple):
 def sides_of(source: str, cut: Cut) -> list[Side]:
     """Fold a cut at the axis and at the back."""
     angles, levels = _in_order(source, cut)
-    levels = np.maximum(levels, _DEEPEST_NULL_DB)
+    levels = np.clip(levels, _DEEPEST_NULL_DB, -_DEEPEST_NULL_DB)
     # A circle commonly stops one step short of where it began.
     gap = angles[0] + 360.0 - angles[-1]
     if 0.0 < gap < 180.0 and gap <= np.diff(angles).max() + 1e-6:

@@ -24,7 +24,7 @@ MOST_POINTS = 20_000_000
 
 _BLOCK_BYTES = 1 << 20
 _KINDS = ("Point", "LineString", "Polygon")
-_HARMLESS = ("Measured (M)", "winding order", "Non closed ring", "application_id", "user_version")
+_HARMLESS = ("Measured (M)", "winding order", "Non closed ring", "user_version", "100 parts")
 
 
 class Layer(NamedTuple):
@@ -34,6 +34,7 @@ class Layer(NamedTuple):
     attributes: list[dict[str, object]]
     crs: str | None
     points: int
+    doubts: list[str]
 
 
 @contextmanager
@@ -67,27 +68,24 @@ def copy_to(copy: Path, name: str, stream: Readable) -> None:
 
 
 @contextmanager
-def _pyogrio(name: str, copy: Path) -> Iterator[Any]:
-    """Refuse a file of which GDAL complains, since it would go on without the faulty part."""
+def _pyogrio(name: str, copy: Path, doubts: list[str]) -> Iterator[Any]:
+    """Word GDAL's errors as ours, and add its first warning to ``doubts``."""
     pyogrio = require_extra("pyogrio", "geo")
     errors = pyogrio.errors
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with warnings.catch_warnings(record=True, action="always") as caught:
         try:
             yield pyogrio
         except (errors.DataSourceError, errors.DataLayerError, ValueError, OverflowError) as error:
-            faults = [str(error)]
-        else:
-            said = [str(one.message) for one in caught if one.category is RuntimeWarning]
-            faults = [text for text in said if not any(word in text for word in _HARMLESS)]
-    if faults:
-        fault = faults[0].replace(str(copy), name).split("; It might help")[0]
-        raise InputError(f"{name} is cut short or damaged; GDAL says: {fault}")
+            fault = str(error).replace(str(copy), name).split("; It might help")[0]
+            raise InputError(f"{name} is cut short or damaged; GDAL says: {fault}") from error
+    said = [str(one.message) for one in caught if one.category is RuntimeWarning]
+    said = [text for text in said if not any(word in text for word in _HARMLESS)]
+    doubts += [f"Of {name}, GDAL says: {text.replace(str(copy), name)}" for text in said[:1]]
 
 
 def layers_in(name: str, copy: Path) -> dict[str, str]:
     """Return the type of geometry of each layer that has one."""
-    with _pyogrio(name, copy) as pyogrio:
+    with _pyogrio(name, copy, []) as pyogrio:
         return {layer: kind for layer, kind in pyogrio.list_layers(copy) if kind}
 
 
@@ -99,18 +97,18 @@ def read_layer(
     attributes: bool = False,
     encoding: str | None = None,
 ) -> Layer:
-    with _pyogrio(name, copy) as pyogrio:
+    doubts: list[str] = []
+    with _pyogrio(name, copy, doubts) as pyogrio:
         meta, _, shapes, columns = pyogrio.raw.read(
             copy, layer=layer, columns=None if attributes else [], force_2d=True, encoding=encoding
         )
     shapes = [] if shapes is None else shapes
-    points = sum(len(shape) for shape in shapes if shape) // 16
-    check_points(name, points)
+    check_points(name, sum(len(shape) for shape in shapes if shape) // 16)
     values = dict(zip(meta["fields"], (column.tolist() for column in columns), strict=True))
     readers = [shape and _WellKnownBinary(shape) for shape in shapes]
     geometries = [reader.geometry() if reader else None for reader in readers]
     rows = [{key: cells[row] for key, cells in values.items()} for row in range(len(shapes))]
-    return Layer(geometries, rows, meta["crs"], sum(one.points for one in readers if one))
+    return Layer(geometries, rows, meta["crs"], sum(one.points for one in readers if one), doubts)
 
 
 def check_points(name: str, points: int) -> None:

@@ -91,7 +91,7 @@ def _sections(source: str, text: str) -> list[_Section]:
     sections: list[_Section] = []
     for number, line in enumerate(text.split("\n"), start=1):
         line, where = line.partition("#")[0].strip(), f"{source}, line {number}"
-        key, equals, value = (part.strip() for part in line.partition("="))
+        key, equals, value = (part.strip(' \t"') for part in line.partition("="))
         if title := re.fullmatch(r"\[\s*(\w+)\s*\]", line):
             sections.append(_Section(f"{where}, [{title[1]}]", title[1].lower()))
         elif not sections or not line or line.startswith((";", "//")):

@@ -204,7 +204,7 @@ def _kind_of(path: PathLike) -> str | None:
                     raise InputError(f"{path} is {name}; it is not read, so {_CONVERT}")
         if suffix in SIDECARS:
             return "shapefile"
-        if source.format == "zip" and kind in (None, "kmz"):
+        if source.format == "zip" and not source.compression and kind in (None, "kmz"):
             with _archive(source) as archive:
                 return None if "[Content_Types].xml" in archive.namelist() else "zip"
     start = start.lstrip(b" \t\r\n\xef\xbb\xbf\xfe\xff")
@@ -275,8 +275,6 @@ def _archive(source: Source) -> Iterator["ZipFile"]:
     import zlib
 
     check_size(source.name, source.size, LARGEST_BINARY_BYTES)
-    if source.compression:
-        raise InputError(f"{source.name} is a zip archive packed again; unpack it once")
     try:
         with zipfile.ZipFile(source.open_file()) as archive:
             if len(archive.infolist()) > _MOST_MEMBERS:

@@ -8,6 +8,8 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
+import numpy as np
+
 from kushare._base.files import PathLike, as_path
 from kushare._maps.geojson import Drawing, Feature, opened
 from kushare._maps.projections import projection_of
@@ -32,6 +34,7 @@ SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 _MAGIC = b"\0\0\x27\x0a"
 _HEADER_BYTES = 100
 _POLYGON_TYPES = (5, 15, 25)
+_EMPTY_WORDS = 40  # of 16 bits, in a record that holds no point
 _LONGEST_WKT = 1 << 16
 # Early GeoPackages hold these views, which GDAL never asks for.
 _IDLE_VIEWS = ("st_spatial_ref_sys", "spatial_ref_sys", "st_geometry_columns", "geometry_columns")
@@ -96,6 +99,10 @@ def _shapefile(
                 copy_to(main.with_suffix(suffix), name, stream)
         _check_whole(name, main)
         layer = read_layer(name, main, attributes=attributes, encoding=encoding)
+        words = np.fromfile(main.with_suffix(".shx"), ">i4", offset=_HEADER_BYTES)[1::2]
+    # GDAL gives no geometry for a damaged record. It leaves out those that are marked deleted.
+    if sum(one is None for one in layer.geometries) > (words <= _EMPTY_WORDS).sum():
+        raise InputError(f"{name} is damaged: some of its shapes cannot be read")
     return _drawing(name, layer._replace(crs=crs), "has no .prj file")
 
 
@@ -172,7 +179,9 @@ def _drawing(name: str, layer: Layer, undeclared: str) -> Drawing:
             zip(layer.geometries, layer.attributes, strict=True)
         )
     )
-    drawing = Drawing([member for feature in features for member in opened(feature)])
+    drawing = Drawing(
+        [member for feature in features for member in opened(feature)], [], layer.doubts
+    )
     if not layer.crs:
         drawing.doubts.append(f"{name} {undeclared}, and was taken as WGS 84 in degrees.")
     return drawing

@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from kushare._base.advice import shown
 from kushare._maps.geojson import DEEPEST, Drawing, Feature
 from kushare._maps.projections import projection_of_member
 from kushare._maps.rings import as_pairs
@@ -78,7 +79,9 @@ def _arcs_of(source: str, member: Mapping[str, Any], count: int) -> list[int]:
         numbers = [number for nested in numbers for number in nested]
     for number in numbers:
         if type(number) is not int or not -count <= number < count:
-            raise InputError(f"{source} uses the arc {str(number)[:20]}, but has only {count} arcs")
+            raise InputError(
+                f"{source} uses the arc {shown(number)}, but its arcs are 0 to {count - 1}"
+            )
     return [max(number, ~number) for number in numbers]
 
 
