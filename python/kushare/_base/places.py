@@ -47,19 +47,6 @@ _AGREEMENT_DEG, _MISPLACED_KM = 3.0, 0.1
 _ROUNDING_DEG = 0.05
 
 
-def column_among(table: Columns, *spellings: str) -> str:
-    """Return the spelling that the table uses, else the first; refuse two at once."""
-    found = [name for name in spellings if name in table.names]
-    if len(found) > 1:
-        raise InputError(f"{table.source} has both {found[0]} and {found[1]}; keep one")
-    return found[0] if found else spellings[0]
-
-
-def place_columns(table: Columns) -> tuple[str, str]:
-    """Name the columns of latitude and longitude."""
-    return "latitude_deg", "longitude_deg"
-
-
 def places(table: Columns) -> tuple[FloatArray, FloatArray]:
     """Return checked latitudes, and longitudes from -180 to 180."""
     latitude = table.numbers("latitude_deg", LATITUDE)
