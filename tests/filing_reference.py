@@ -58,13 +58,15 @@ def searched_alpha(site, satellites, step_deg=0.1):
         ranges = np.linalg.norm(arc - site, axis=-1, keepdims=True)
         return (arc - site) / ranges, ranges[..., 0] < reach_km
 
-    coarse = np.radians(np.arange(-180, 180, step_deg))
+    # Either end may be the nearest, so the points lie alike on both sides of the site.
+    aside = np.radians(np.arange(step_deg / 2, 90, step_deg))
+    coarse = np.arctan2(site[1], site[0]) + np.append(aside, -aside)
     directions, visible = seen(coarse)
     best, width = (
         coarse[visible][(lines @ directions[visible].T).argmax(axis=1)],
         np.radians(step_deg),
     )
-    for _ in range(4):
+    for _ in range(6):
         tried = best[:, None] + width * np.linspace(-1, 1, 11)
         directions, visible = seen(tried)
         cosines = np.where(visible, np.einsum("nkx,nx->nk", directions, lines), -2)
@@ -96,3 +98,25 @@ def satellite_angles(site, satellites):
 
 def latitudes_under(satellites):
     return np.degrees(np.arcsin(satellites[:, 2] / np.linalg.norm(satellites, axis=1)))
+
+
+def walker_positions(
+    times_s,
+    altitude_km,
+    inclination_deg,
+    planes,
+    satellites_per_plane,
+    plane_spacing_deg,
+    phase_deg,
+):
+    """Return positions on the turning Earth, by time and satellite, with the J2 rates of §D6.3."""
+    radius, tilt = EARTH_KM + altitude_km, np.radians(inclination_deg)
+    k = 1.5 * 0.001082636 * (EARTH_KM / radius) ** 2
+    motion = np.sqrt(398601.2 / radius**3) * (1 + k * (1 - 1.5 * np.sin(tilt) ** 2))
+    plane, slot = np.divmod(np.arange(planes * satellites_per_plane), satellites_per_plane)
+    along = np.radians(360 * slot / satellites_per_plane + phase_deg * plane)
+    along = along + times_s[:, None] * motion * (1 + k * (2 - 2.5 * np.sin(tilt) ** 2))
+    westward = k * motion * np.cos(tilt) + np.radians(4.1780745823e-3)
+    node = np.radians(plane_spacing_deg * plane) - times_s[:, None] * westward
+    level = np.exp(1j * node) * (np.cos(along) + 1j * np.sin(along) * np.cos(tilt))
+    return radius * np.stack([level.real, level.imag, np.sin(along) * np.sin(tilt)], axis=-1)

@@ -34,7 +34,6 @@ from kushare.ngso._orbits import (
     GEOSTATIONARY_RADIUS_KM,
     KEPLERIAN,
     LOWEST_ALTITUDE_KM,
-    Shapes,
 )
 from kushare.ngso._satellites import Satellites, unknown_name
 
@@ -253,24 +252,6 @@ class Constellation(Result):
 
     def _public_fields(self) -> dict[str, object]:
         return {"satellite_count": len(self), "parts": self._satellites.parts}
-
-    @property
-    def _orbits(self) -> NDArray[np.void]:
-        return self._satellites.orbits
-
-    @property
-    def _element_sets(self) -> NDArray[np.void]:
-        return self._satellites.element_sets
-
-    @property
-    def _parts(self) -> tuple[str, ...]:
-        return self._satellites.parts
-
-    def _as_bytes(self) -> tuple[bytes, bytes]:
-        return self._satellites.as_bytes()
-
-    def _shapes(self) -> Shapes:
-        return self._satellites.shapes()
 
 
 def satellites_of(constellation: Constellation) -> Satellites:

@@ -31,7 +31,7 @@ ANGLE_NAMES: dict[MaskKind, tuple[str, str]] = {
 }
 # In 1 MHz. Article 21 allows -105 at most in any band, and nothing under -160 can be received.
 _PLAUSIBLE_PEAK_DB = (-160.0, -100.0)
-_LATITUDE_SLACK_DEG = 1.0
+_LATITUDE_SLACK_DEG = (1.0, 5.0)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -187,11 +187,11 @@ def mask_notes(mask: PfdMask, frequency_ghz: float, highest_latitude_deg: float)
 
 
 def latitude_notes(mask: PfdMask, highest_latitude_deg: float) -> list[str]:
-    """Say so if the orbit goes more than half a step beyond the first or the last table."""
+    """Say so if the orbit goes beyond the first or the last table by more than a rounding."""
     latitudes = mask.latitudes_deg
     if len(latitudes) == 1:  # the text's way to give one table for all latitudes
         return []
-    south, north = np.maximum(np.diff(latitudes)[[0, -1]] / 2, _LATITUDE_SLACK_DEG)
+    south, north = np.clip(np.diff(latitudes)[[0, -1]] / 2, *_LATITUDE_SLACK_DEG)
     if min(south - latitudes[0], latitudes[-1] + north) >= highest_latitude_deg:
         return []
     return [
