@@ -1,9 +1,12 @@
-"""The manual's pictures, drawn from the examples by the commands themselves."""
+"""The manual's pictures, drawn from the examples."""
 
 import contextlib
-import io
+from io import StringIO
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from kushare import io, plot
 from kushare.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -15,12 +18,21 @@ COMMANDS = {
     "coordination.png": "coordinate examples/stations.csv examples/corsica.geojson --region 1 "
     "--frequency-ghz 12.015 --orbital-longitude-deg -7",
 }
+DRAWINGS = {
+    "pfd-mask.png": lambda ax: plot.pfd_mask(
+        io.read_pfd_mask(ROOT / "examples/pfd-mask.xml"), latitude_deg=30, ax=ax
+    ),
+}
 
 
 def draw_all(folder):
     folder.mkdir(exist_ok=True)
+    for name, draw in DRAWINGS.items():
+        figure = Figure((8, 4.8), layout="constrained")
+        draw(figure.subplots())
+        figure.savefig(folder / name, dpi=150, bbox_inches="tight")
     for name, command in COMMANDS.items():
-        with contextlib.chdir(ROOT), contextlib.redirect_stdout(io.StringIO()):
+        with contextlib.chdir(ROOT), contextlib.redirect_stdout(StringIO()):
             try:
                 main([*command.split(), "--plot", str(folder / name)])
             except SystemExit as stop:

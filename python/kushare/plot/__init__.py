@@ -12,9 +12,18 @@ from kushare.plot._interference import exceedance
 from kushare.plot._map import coordination
 from kushare.plot._margins import margins
 from kushare.plot._mask import mask
+from kushare.plot._pfd_mask import pfd_mask
 from kushare.plot._simulation import convergence, fdp_by_azimuth
 
-__all__ = ["convergence", "coordination", "exceedance", "fdp_by_azimuth", "margins", "mask"]
+__all__ = [
+    "convergence",
+    "coordination",
+    "exceedance",
+    "fdp_by_azimuth",
+    "margins",
+    "mask",
+    "pfd_mask",
+]
 
 
 # A name imported `as` itself is for kushare's other packages. Only `__all__` is public.
