@@ -91,3 +91,11 @@ def test_a_splat_pattern_converted_as_advised(run):
     assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45) + 20, abs=0.01)
     assert "upper envelope" in " ".join(result.json["notes"])
     assert not result.err
+
+
+@pytest.mark.parametrize(("orbit", "is_noted"), [(10, False), (-10, True)])
+def test_contours_drawn_for_another_satellite(run, orbit, is_noted):
+    Path("area").write_text(f"[GeoMain]\nlong_nom={orbit}\n[COHeader]\n{contour(1, -3, 45)}")
+    result = run("--zones", "A2")
+    assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45), abs=0.01)
+    assert ("drawn for a satellite" in " ".join(result.json["notes"])) == is_noted

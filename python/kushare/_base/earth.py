@@ -60,5 +60,5 @@ def wrapped(longitude_deg: float) -> float: ...
 def wrapped(longitude_deg: FloatArray) -> FloatArray: ...
 def wrapped(longitude_deg: Floats) -> Floats:
     """Bring longitudes within -180 to 180, leaving those that are there untouched."""
-    turns: Floats = np.round(longitude_deg / 360.0)
-    return longitude_deg - 360.0 * turns
+    within: FloatArray = longitude_deg - 360.0 * np.round(longitude_deg / 360.0)
+    return within if np.ndim(within) or isinstance(longitude_deg, np.ndarray) else float(within)

@@ -69,7 +69,7 @@ def read_gxt(text: str, choice: Choice, gain_db: float | None) -> tuple[str, Dra
     name += f", the contour at {gain:g} dB" if gain is not None else ""
     orbit = header.number("long_nom")
     if orbit is not None:
-        orbit = float(wrapped(LONGITUDE.scalar(f"{choice.source}: long_nom", orbit)))
+        orbit = wrapped(LONGITUDE.scalar(f"{choice.source}: long_nom", orbit))
     contours = [one for one in diagram.contours if one.number("gain") == gain]
     drawing = _area(name, contours, _peak(diagram), orbit)
     for key, letter, kind in (("polar_disc", "X", "cross-polar"), ("emi_rcp", "R", "receiving")):
