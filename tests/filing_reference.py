@@ -71,9 +71,11 @@ def searched_alpha(site, satellites, step_deg=0.1):
         directions, visible = seen(tried)
         cosines = np.where(visible, np.einsum("nkx,nx->nk", directions, lines), -2)
         best, width = tried[np.arange(len(best)), cosines.argmax(axis=1)], width / 5
-    crossing = -site[2] / lines[:, 2]
-    inside = (crossing > 0) & (np.linalg.norm(site + crossing[:, None] * lines, axis=1) < ARC_KM)
-    south = inside == (site[2] > 0) if site[2] else lines[:, 2] < 0
+    south = lines[:, 2] < 0
+    if site[2]:
+        crossing = -site[2] / lines[:, 2]
+        inside = np.linalg.norm(site + crossing[:, None] * lines, axis=1) < ARC_KM
+        south = (inside & (crossing > 0)) == (site[2] > 0)
     alpha = np.degrees(np.arccos(np.minimum(cosines.max(axis=1), 1)))
     apart = np.degrees(best - np.arctan2(satellites[:, 1], satellites[:, 0]))
     return np.where(south, alpha, -alpha), (apart + 180) % 360 - 180

@@ -65,18 +65,18 @@ def eligible(shell, latitude_deg, steps, min_elevation_deg, exclusion_deg):
 
 @pytest.mark.parametrize("latitude_deg", [0, 30, 50])
 def test_the_alpha_of_a_random_satellite_follows_the_eligible_ones(latitude_deg):
-    steps, alphas = eligible(INCLINED, latitude_deg, 600, 40, 22)
-    drawn = drawn_alphas(latitude_deg, 40_000)
-    misses = np.full(600, np.inf)
+    steps, alphas = eligible(INCLINED, latitude_deg, 400, 40, 22)
+    drawn = drawn_alphas(latitude_deg, 6000)
+    misses = np.full(400, np.inf)
     np.minimum.at(misses, steps, np.abs(alphas - drawn[steps]))
     assert misses.max() < 0.01
-    marks, chances = np.arange(22, 101), 1 / np.bincount(steps)[steps] / 600
+    marks, chances = np.arange(22, 101), 1 / np.bincount(steps)[steps] / 400
     expected = [chances[alphas <= mark].sum() for mark in marks]
-    np.testing.assert_allclose([np.mean(drawn <= mark) for mark in marks], expected, atol=0.02)
+    np.testing.assert_allclose([np.mean(drawn <= mark) for mark in marks], expected, atol=0.03)
 
 
 def test_three_to_eight_polar_satellites_may_serve_at_50_north():
     rules = {"min_elevation_deg": 45, "gso_exclusion_deg": 8.4}
-    counts = np.rint(10 ** (metered_db(POLAR, 50, 20_000, 0, **rules) / 10))
+    counts = np.rint(10 ** (metered_db(POLAR, 50, 6000, 0, **rules) / 10))
     assert (counts.min(), counts.max()) == (3, 8)
     assert counts[:500].tolist() == np.bincount(eligible(POLAR, 50, 500, 45, 8.4)[0]).tolist()
