@@ -27,6 +27,9 @@ def saved(save, *arguments):
     [
         table("C/N (dB),DeltaT/T (dB)", [20] * 8, LEVELS),
         table("ΔT/T [dB]", LEVELS),
+        table(
+            "Time\tdT/T (dB)", [f"1 Mar 2026 00:0{n}:00.000" for n in range(8)], LEVELS, sep="\t"
+        ),
         table("dT/T (%)", PERCENT),
         table("n,\N{INCREMENT}T/T in percent", range(8), PERCENT),
         table("delta_t_over_t_percent", PERCENT),
@@ -62,6 +65,7 @@ def along(*rows, sep=","):
         (along([*LEVELS, ""]), None),
         (along(["I/N (dB)", *LEVELS]), None),
         ("# a run\ninr_linear\n" + along([value / 100 for value in PERCENT]), None),
+        ("A run,,,\nSamples,8\n" + along(LEVELS) + "# the end\n", None),
         (along(range(8), LEVELS), None),
         (along(["", *range(8)], [0, *LEVELS]), None),
         (along(["time_s", *TIMES], ["elevation", *OTHER], ["in_db", *LEVELS]), HELD),

@@ -1,7 +1,7 @@
 """Rows of text that are held in memory: a sheet, or a record that ran along its rows."""
 
 from collections.abc import Collection, Generator, Mapping, Sequence
-from itertools import pairwise, zip_longest
+from itertools import dropwhile, pairwise, zip_longest
 
 from kushare.errors import InputError
 from kushare.io._tables.layout import HEAD_ROWS, Row, find_layout
@@ -78,8 +78,10 @@ def rows_to_turn(rows: Sequence[Row], options: TableOptions) -> list[Row]:
     """
     if not options.may_turn or options.header_line or len(rows) > _MOST_TURNED_ROWS:
         return []
-    long = [row for row in rows if not row.comment and len(row.cells) > 1]
-    if not long or long[-1] is not rows[-1] or not all(_is_series(row) for row in long):
+    plain = [Row.of(row.line, row.cells) for row in rows if not row.comment]
+    widest = max((len(row.cells) for row in plain), default=0)
+    long = list(dropwhile(lambda row: len(row.cells) <= max(1, widest // 2), plain))
+    if not long or not all(len(row.cells) > 1 and _is_series(row) for row in long):
         return []
     named = [row for row in long if not _is_number(row.cell(0))]
     length = min(len(row.cells) - (row in named) for row in long)
@@ -117,6 +119,7 @@ def _turned(rows: Sequence[Row], lines: Collection[int]) -> list[Row]:
     cells = enumerate(zip_longest(*series, fillvalue=""), 1)
     turned = [Row.of(line, row) for line, row in cells if "".join(row).strip()]
     titles = [row for row in rows if row.line < min(lines)]
+    # A title may name a lone row, as a comment may name a column.
     if titles and len(series) == 1 and _is_number(series[0][0]):
-        turned.insert(0, Row(0, titles[-1].cells[:1], titles[-1].comment))
+        turned.insert(0, Row(0, [" ".join(titles[-1].cells).strip()], comment=True))
     return turned

@@ -14,7 +14,7 @@ from kushare.errors import InputError
 from kushare.io._tables.layout import HEAD_ROWS, Row
 from kushare.io._tables.options import SEPARATOR_NAMES, WHITESPACE, TableOptions
 from kushare.io._tables.source import Source
-from kushare.io._tables.spelling import as_unit, is_angle, is_comment, is_value, tidy
+from kushare.io._tables.spelling import as_unit, is_angle, is_comment, is_date, is_value, tidy
 from kushare.io._tables.text import MAX_LINE_BYTES, Text, TextError
 
 ONE_COLUMN = "\x1f"  # ASCII's unit separator, which no table holds
@@ -113,8 +113,11 @@ def _score(lines: Sequence[str], mark: str) -> int:
     if width < 2 or 2 * count < len(rows):
         return -1
     cells = [cell for row in rows if len(row) == width for cell in row]
-    # An angle such as 47 30 15 N is worth as many numbers as it would fall into.
-    values = sum(is_value(cell) or 3 * (mark != WHITESPACE and is_angle(cell)) for cell in cells)
+    values = sum(map(is_value, cells))
+    if mark != WHITESPACE:
+        # 47 30 15 N and 1 Mar 2026 00:00 are worth as many numbers as they would fall into.
+        spaced = (cell for cell in cells if cell.strip().count(" ") > 1)
+        values += sum(3 * is_angle(cell) or 2 * is_date(cell) for cell in spaced)
     # Spaces inside the cells of a CSV file separate nothing.
     if mark == WHITESPACE and sum(bool(re.search("[,;|]", c)) and not is_value(c) for c in cells):
         return -1
