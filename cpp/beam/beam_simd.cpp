@@ -145,7 +145,9 @@ class Coupler {
                                          gather([](const Slot& slot) { return slot.near_y; }));
         const Wide dish_error =
             gather([](const Slot& slot) { return slot.stations->dish_error_deg; });
-        const Wide dish_deg = fma(dish_error, sign, dish_angle_deg(ray, 1 / sqrt(dot(ray, ray))));
+        // An arccosine leaves 1e-6° on the axis, which would show once moved down a steep lobe.
+        const Wide apart_deg = dish_angle_deg(ray, 1 / sqrt(dot(ray, ray)));
+        const Wide dish_deg = fma(dish_error, sign, select(apart_deg < 1e-5, 0, apart_deg));
         const Wide r =
             fma(of_beam(&Beam::pointing_error_deg) / bearing.width_deg(), sign, bearing.r);
         const Gains moved = gains(bearing, max(r, 0), max(dish_deg, 0));

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import plan_pattern_reference as manual
 from kushare import InputError, KushareWarning
-from kushare.antenna._plan_pattern import PlanPattern
+from kushare.antenna import PlanPattern
 
 JOINTS = [0.1, 0.25, 0.32, 0.33, 0.44, 0.5, 0.54, 0.707, 1.13, 1.26, 1.28, 1.3, 1.4, 1.45, 1.58]
 JOINTS += [1.67, 1.75, 2, 3.16, 3.22, 9.55, 14.7, 35, 36.31, 45.1, 48, 70, 80]

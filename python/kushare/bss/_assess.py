@@ -1,0 +1,270 @@
+"""The margins of every assignment of a plan, from its orbits and beams."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from kushare._base.checks import FloatArray, Numbers, checked_progress, integer
+from kushare._base.runtime import thread_count
+from kushare._base.units import to_db
+from kushare.antenna import PlanPattern
+from kushare.bo1293 import (
+    LINKS,
+    MOST_WORST,
+    Choices,
+    DefaultUsed,
+    DigitalMethod,
+    Entries,
+    Indices,
+    TabulatedMask,
+    assessment_fields,
+    checked_choices,
+    combine,
+)
+from kushare.bss._assessment import CAVEAT, BeamAssessment, BeamStudy, PointMargins
+from kushare.bss._beams import TOLERANCE, TOLERANCES, checked_patterns, runs
+from kushare.bss._link import Link
+from kushare.bss._network import Network, read_network
+
+
+def assess_plan(
+    assignments: object,
+    beams: object,
+    test_points: object,
+    *,
+    method: DigitalMethod = "overlap",
+    k_db: Numbers = 0.0,
+    masks: Mapping[str, TabulatedMask] | None = None,
+    patterns: Mapping[str, PlanPattern] | None = None,
+    pointing_error_deg: Numbers = 0.0,
+    station_pointing_error_deg: Numbers = 0.0,
+    station_keeping_deg: Numbers = 0.0,
+    worst: int = 3,
+    columns: Mapping[str, str] | None = None,
+    skip_bad_rows: bool = False,
+    threads: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> BeamAssessment:
+    """Return each assignment's margins, at every test point and at the worst.
+
+    The Plan patterns are the Bureau's. The rules that join them into a C/I are kushare's own, and
+    no figure has been compared with MSPACE. Beams are elliptical; shaped ones are refused.
+
+    Parameters
+    ----------
+    assignments
+        The columns of `kushare.bo1293.assess_plan`, and for each link that there is ``beam_down``,
+        ``eirp_down_dbw`` and ``polarization_down`` (RHCP, LHCP or linear), or their ``up`` fellows.
+    beams
+        Columns ``beam``, ``link`` (up or down), ``orbital_longitude_deg``,
+        ``boresight_latitude_deg``, ``boresight_longitude_deg``, ``major_deg``, ``minor_deg``,
+        ``orientation_deg`` (anticlockwise from east), ``satellite_pattern`` and
+        ``station_pattern``. Optional: ``station_gain_dbi``, ``station_diameter_m``,
+        ``station_beamwidth_deg``, ``beamlet_deg``, and each beam's own tolerances.
+    test_points
+        Columns ``beam``, ``latitude_deg`` and ``longitude_deg``.
+    method, k_db, masks
+        How D(fo) is found, as in `kushare.bo1293.assess_plan`; but the default is the overlap
+        method, as at the Bureau.
+    patterns
+        Your own patterns, under the names that the beams give them.
+    pointing_error_deg, station_pointing_error_deg, station_keeping_deg
+        How far a satellite's beam, an earth station's dish and a satellite's longitude may be off,
+        for the beams that have no such column. Each goes against the victim.
+    worst
+        How many interferers to list for each link of each assignment, from 1 to 100.
+    columns
+        The header of each column that goes by another name, as in ``{"major_deg": "Major axis"}``.
+    skip_bad_rows
+        Leave out, and list, the rows that cannot be used. A pass is then not conclusive.
+    threads
+        How many threads to use; the result does not depend on it.
+    progress
+        Called with the links that are done, and their total.
+
+    Examples
+    --------
+    >>> plan = assess_plan(
+    ...     {"id": ["A", "B"], "region": 1, "channel": 1, "beam_down": ["A", "B"],
+    ...      "eirp_down_dbw": 58, "polarization_down": "RHCP", "pr_up_db": 27, "pr_down_db": 21},
+    ...     {"beam": ["A", "B"], "link": "down", "orbital_longitude_deg": [-7, -1],
+    ...      "boresight_latitude_deg": 46, "boresight_longitude_deg": 2.5, "major_deg": 2,
+    ...      "minor_deg": 1, "orientation_deg": 160, "satellite_pattern": "R13TSS",
+    ...      "station_pattern": "MODRES"},
+    ...     {"beam": ["A", "B"], "latitude_deg": 46, "longitude_deg": 2.5},
+    ... )
+    >>> plan.epm_down_db.round(1).tolist()
+    [6.1, 6.1]
+    """
+    choices = checked_choices(method, k_db, masks)
+    worst, threads = integer("worst", worst, low=1, high=MOST_WORST), thread_count(threads)
+    given = pointing_error_deg, station_pointing_error_deg, station_keeping_deg
+    tolerances = [TOLERANCE.scalar(*named) for named in zip(TOLERANCES, given, strict=True)]
+    report = checked_progress(progress)
+    tables = {"assignments": assignments, "beams": beams, "test_points": test_points}
+    plan, notes, skipped = read_network(
+        tables, checked_patterns(patterns), tolerances, columns, skip_bad_rows
+    )
+
+    passes = [choices, *[replace(choices, method="overlap")] * (method == "mask")]
+    done, whole = 0, len(passes) * int(np.count_nonzero(plan.beam >= 0))
+
+    def advance(count: int) -> None:
+        nonlocal done
+        done += count
+        report(done, whole)
+
+    sums = [
+        [_sum_link(plan, at, one, worst, threads, advance) for at in range(len(LINKS))]
+        for one in passes
+    ]
+    aggregates = [np.column_stack([link.worst_db for link in both]).ravel() for both in sums]
+    up, down = sums[0]
+    kinds = (up.kind_counts + down.kind_counts).reshape(-1, 2)
+    worst_point = np.column_stack([up.worst_point, down.worst_point])
+    study = BeamStudy(
+        plan.assignments, choices, aggregates[0], aggregates[-1], plan, worst_point, kinds.sum()
+    )
+    ranked = Entries.joined([up.ranked, down.ranked])
+    ranked = ranked.take(np.argsort(ranked.wanted, kind="stable"))
+    notes += _assumptions(plan, choices)
+    fields = assessment_fields(study, ranked, kinds.sum(1).tolist(), int(kinds[:, 1].sum()), notes)
+    fields["notes"] = CAVEAT, *fields["notes"]
+    if method == "overlap":
+        fields["defaults"] = _defaults_of_overlap(plan)
+    return BeamAssessment(
+        **fields,
+        conclusive=not skipped,
+        skipped=skipped,
+        **_worst_places(plan, worst_point),
+        points=_point_margins(plan, sums[0]),
+    )
+
+
+@dataclass(frozen=True)
+class _LinkSums:
+    """The first arrays have one value an assignment, and the rest one for each of its points."""
+
+    worst_db: FloatArray
+    worst_point: Indices
+    ci_db: FloatArray
+    strongest_id: Indices
+    strongest_share: FloatArray
+    ranked: Entries
+    kind_counts: Indices
+
+
+def _sum_link(
+    plan: Network,
+    at: int,
+    choices: Choices,
+    ranks: int,
+    threads: int,
+    advance: Callable[[int], None],
+) -> _LinkSums:
+    link, rows = Link(plan, at, choices), plan.on_link(at)
+    beams = link.beam[rows]
+    count = link.count(beams)
+    first = np.cumsum(count) - count
+    total, strongest = np.empty((2, count.sum()))
+    strongest_id = np.empty(count.sum(), dtype=np.intp)
+    worst_point = np.zeros(len(plan.beam), dtype=np.intp)
+    ranked_ids, ranked_powers = np.empty((len(rows), ranks), np.intp), np.empty((len(rows), ranks))
+    kind_counts = np.zeros(2 * len(choices.method_names), dtype=np.intp)
+    for batch in link.batches(rows, beams, rows, ranks, threads):
+        some = batch.victims
+        points = runs(first[some], count[some])
+        copies = 1 if len(points) == len(batch.total) else count[some]
+        total[points], strongest[points], strongest_id[points] = (
+            values.repeat(copies) for values in (batch.total, batch.strongest, batch.strongest_id)
+        )
+        worst_point[rows[some]] = batch.worst_point
+        ranked_ids[some], ranked_powers[some] = batch.ranked_ids, batch.ranked_powers
+        kind_counts += batch.kind_counts.sum(axis=0)
+        advance(len(some))
+
+    carrier = link.power[rows].repeat(count) * link.wanted_gains(beams)
+    ci_db = -to_db(total / carrier)
+    worst, worst_db = first + worst_point[rows], np.full(len(plan.beam), np.inf)
+    worst_db[rows] = ci_db[worst]
+    victim, rank = np.nonzero(ranked_ids >= 0)
+    single_db = to_db(carrier[worst[victim]] / ranked_powers[victim, rank])
+    ranked = link.entries(rows[victim], ranked_ids[victim, rank], single_db)
+    with np.errstate(invalid="ignore"):
+        share = strongest / total
+    return _LinkSums(worst_db, worst_point, ci_db, strongest_id, share, ranked, kind_counts)
+
+
+def _worst_places(plan: Network, worst_point: Indices) -> dict[str, Any]:
+    exists, points = plan.beam >= 0, plan.points
+    row = np.where(exists, points.first[plan.beam] + worst_point, 0)
+    columns = {
+        "worst_point_{}": (worst_point + 1) * exists,
+        "worst_latitude_{}_deg": np.where(exists, points.latitude_deg[row], np.nan),
+        "worst_longitude_{}_deg": np.where(exists, points.longitude_deg[row], np.nan),
+    }
+    return {
+        name.format(link): both[:, at]
+        for name, both in columns.items()
+        for at, link in enumerate(LINKS)
+    }
+
+
+def _point_margins(plan: Network, sums: list[_LinkSums]) -> PointMargins:
+    """Lay the test points out by assignment, then by link."""
+    ids, ratios, points = plan.assignments.ids, plan.assignments.ratios, plan.points
+    owner, link = np.nonzero(plan.beam >= 0)
+    beams = plan.beam[owner, link]
+    count, rows = points.count[beams], points.of(beams)
+    on_down = link.astype(bool).repeat(count)
+    on_up = ~on_down
+
+    def merged(name: str) -> np.ndarray[Any, Any]:
+        up, down = (getattr(one, name) for one in sums)
+        values = np.empty(len(rows), dtype=up.dtype)
+        values[on_up], values[on_down] = up, down
+        return values
+
+    ci_db = merged("ci_db")
+    ratio_db = np.where(ratios.has_epm, [ratios.up_db, ratios.down_db], np.nan)[link, owner]
+    other_db = np.array([one.worst_db for one in sums])[1 - link, owner]
+    return PointMargins(
+        id=ids[owner].repeat(count),
+        link=np.array(LINKS, dtype=object)[link].repeat(count),
+        point=rows - (points.first[beams] - 1).repeat(count),
+        latitude_deg=points.latitude_deg[rows],
+        longitude_deg=points.longitude_deg[rows],
+        ci_db=ci_db,
+        epm_db=ci_db - ratio_db.repeat(count),
+        oepm_db=combine(ci_db, other_db.repeat(count)) - ratios.overall_db[owner].repeat(count),
+        worst_interferer=np.append(ids, np.array([None]))[merged("strongest_id")],
+        worst_share_percent=100.0 * merged("strongest_share"),
+    )
+
+
+def _defaults_of_overlap(plan: Network) -> tuple[DefaultUsed, ...]:
+    """Leave out the side lobes; and the rate and the roll-off, unless they gave a bandwidth."""
+    fields = plan.assignments.channels
+    occupied_mhz = fields["symbol_rate_mbaud"] * (1.0 + fields["roll_off"])
+    is_derived = (fields["bandwidth_mhz"] == occupied_mhz)[plan.beam.ravel() >= 0].any()
+    kept = ("modulation", "bandwidth", *("symbol_rate", "roll_off") * bool(is_derived))
+    return tuple(one for one in plan.assignments.defaults if one.column.startswith(kept))
+
+
+def _assumptions(plan: Network, choices: Choices) -> list[str]:
+    """State what lessens the sums."""
+    notes = []
+    if not plan.beams.tolerances_deg.any():
+        notes.append("No pointing error and no station keeping were given, so none is allowed for.")
+    if members := np.count_nonzero(plan.assignments.group >= 0):
+        notes.append(
+            f"Assignments in groups: {members:,}. Members do not interfere with each other, and "
+            "toward others only the worst of a group counts."
+        )
+    if choices.k_db:
+        notes.append(
+            f"K adds {choices.k_db:g} dB to each C/I found by overlap; 0 is the worst case."
+        )
+    return notes
