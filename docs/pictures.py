@@ -13,6 +13,8 @@ ROOT = Path(__file__).parents[1]
 COMMANDS = {
     "mask.png": "mask --symbol-rate-mbaud 27.5 --offset-mhz 38.36",
     "margins.png": "margins examples/plan-assignments.csv examples/plan-entries.csv",
+    "footprints.png": "plan examples/beams-assignments.csv examples/beams.csv "
+    "examples/beams-points.csv",
     "exceedance.png": "assess examples/interference.csv",
     "simulation.png": "simulate examples/walker-shell.toml",
     "coordination.png": "coordinate examples/stations.csv examples/corsica.geojson --region 1 "

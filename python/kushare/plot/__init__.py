@@ -3,6 +3,7 @@
 Each function draws on the matplotlib axes ``ax``, or on a new figure, and returns the axes.
 """
 
+from kushare.plot._beams import arc_scan, footprints
 from kushare.plot._figures import (
     drawings_of as drawings_of,
     format_of as format_of,
@@ -16,10 +17,12 @@ from kushare.plot._pfd_mask import pfd_mask
 from kushare.plot._simulation import convergence, fdp_by_azimuth
 
 __all__ = [
+    "arc_scan",
     "convergence",
     "coordination",
     "exceedance",
     "fdp_by_azimuth",
+    "footprints",
     "margins",
     "mask",
     "pfd_mask",
