@@ -373,6 +373,8 @@ def test_an_option_that_does_not_apply_is_refused(options, cause):
 
 
 def test_what_is_no_map_of_zones():
+    with pytest.raises(InputError, match=r"VRT file.*gdal_translate"):
+        io.read_zones(written("a.vrt", "<VRTDataset><a/></VRTDataset>"))
     with pytest.raises(InputError, match=r"not a map of zones.*GeoTIFF"):
         io.read_zones(written("a.csv", "lat,lon\n1,2\n"))
     with pytest.raises(InputError, match=r"no \.shp or \.kml file, but 'a\.gpkg'; unpack"):

@@ -182,7 +182,7 @@ def _area(
     shapely = require_extra("shapely", "geo")
     drawing, arcs, closed = Drawing([], orbital_longitude_deg=orbit), [], []
     # Reckoned from the satellite's meridian, nothing in view crosses the antimeridian.
-    meridian = np.array([contours[0].points()[0, 0] if orbit is None else orbit, 0.0])
+    meridian = np.array([wrapped(contours[0].points()[0, 0]) if orbit is None else orbit, 0.0])
     for contour in contours:
         line = the_short_way(_from(meridian, contour.points()))
         elevations = look_angles(line[:, 1], line[:, 0], 0.0)[1]

@@ -42,6 +42,7 @@ _MOST_MEMBERS = 10_000
 _POLYGON_FORMATS = ("json", "kml", "zip", "shapefile", "sqlite")
 _READ = "polygons are read from GeoJSON, TopoJSON, KML, KMZ, shapefiles and GeoPackages"
 _CONVERT = "convert it with ogr2ogr -t_srs EPSG:4326 area.geojson FILE"
+_CONVERT_RASTER = "convert it with gdal_translate FILE zones.tif"
 # Maps that only GDAL's other drivers read, by their first bytes.
 _OTHER_MAPS = {
     rb"<(OGRVRTDataSource|VRTDataset)\b": "a GDAL VRT file, which only points at other files",
@@ -201,7 +202,8 @@ def _kind_of(path: PathLike) -> str | None:
         if kind != "kml" and source.format == "text" and b'"Feature' not in start:
             for pattern, name in _OTHER_MAPS.items():
                 if re.search(pattern, start):
-                    raise InputError(f"{path} is {name}; it is not read, so {_CONVERT}")
+                    advice = _CONVERT_RASTER if b"<VRTDataset" in start else _CONVERT
+                    raise InputError(f"{path} is {name}; it is not read, so {advice}")
         if suffix in SIDECARS:
             return "shapefile"
         if source.format == "zip" and not source.compression and kind in (None, "kmz"):
