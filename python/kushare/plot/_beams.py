@@ -9,7 +9,7 @@ import numpy as np
 
 from kushare._base.checks import FloatArray, choice, instance
 from kushare._base.earth import wrapped
-from kushare._maps.coastline import shores
+from kushare._maps.coastline import shorelines
 from kushare.bo1293 import LINKS, Flags, Indices
 from kushare.bss import ArcScan, BeamAssessment, NewcomerEffect, assessment_of, plan_of
 from kushare.errors import InputError, MissingExtraError
@@ -77,7 +77,7 @@ def footprints(
         y = ellipses.boresight_latitude_deg[beam]
         ax.text(x, y, name, ha="center", va="center", fontsize="x-small", zorder=5, clip_on=True)
     _set_view(ax)
-    _draw_coasts(ax, middle)
+    _draw_coasts(ax)
     ax.xaxis.set_major_formatter(lambda degrees, _: f"{wrapped(degrees):g}")
     title = _titled(f"{_LINK_NAMES[link]}: footprints and test points", result.conclusive)
     return _finish(ax, title, "Longitude east, degrees", "Latitude north, degrees")
@@ -154,20 +154,10 @@ def _set_view(ax: "Axes") -> None:
     ax.set(xlim=(x - width / 2, x + width / 2), ylim=ylim, aspect=stretch)
 
 
-def _draw_coasts(ax: "Axes", middle_deg: float) -> None:
+def _draw_coasts(ax: "Axes") -> None:
     with suppress(MissingExtraError):
-        longitude, north, ring, sign = shores()
-        east = middle_deg + wrapped(longitude - middle_deg)
-        (west_end, east_end), (south_end, north_end) = ax.get_xlim(), ax.get_ylim()
-        inside = (east > west_end) & (east < east_end) & (north > south_end) & (north < north_end)
-        rows = np.flatnonzero(inside & (sign[ring] != 0) & (np.abs(longitude) < 180.0))
-        apart = (
-            (np.diff(rows) > 1) | (np.diff(ring[rows]) != 0) | (np.abs(np.diff(east[rows])) > 90)
-        )
-        x, y = (np.insert(one[rows], np.flatnonzero(apart) + 1, np.nan) for one in (east, north))
-        ax.plot(
-            x, y, color="#b9b2a3", lw=0.5, zorder=1, scalex=False, scaley=False, rasterized=True
-        )
+        east, north = shorelines(*ax.get_xlim(), *ax.get_ylim()).T
+        ax.plot(east, north, color="#b9b2a3", lw=0.5, zorder=1, rasterized=True)
 
 
 def arc_scan(result: ArcScan, *, ax: "Axes | None" = None) -> "Axes":
