@@ -1,6 +1,8 @@
 #include "series/series.hpp"
 
 #include "bindings/bindings.hpp"
+#include "series/digest.hpp"
+#include "simd/dispatch.hpp"
 
 namespace kushare::bindings {
 namespace {
@@ -23,6 +25,54 @@ std::optional<py::dict> summarise(const py::array& levels, const std::optional<p
                               : series::summarise(level_view, request, execution);
     }
     return summary ? std::optional(to_dict(*summary)) : std::nullopt;
+}
+
+// The least and the greatest of a few levels, and Σ i/n.
+std::optional<std::tuple<double, double, double>> skim_levels(
+    const py::array_t<double, py::array::c_style>& levels) {
+    const auto count = static_cast<std::size_t>(levels.size());
+    if (count == 0 || count > series::longest_skim)
+        throw py::value_error("too many levels, or none");
+    series::Skim sums{};
+    if (!simd::select<series::Kernels>().skim(levels.data(), nullptr, count, sums)) return {};
+    return std::tuple(sums.lowest, sums.highest, sums.power);
+}
+
+// Time runs along the last axis. Each record gets a row of sums, in the order of series::Digest,
+// a row of its strongest levels, and a row of their weights.
+std::optional<py::tuple> digest_records(const py::array& levels,
+                                        const std::optional<py::array>& weights,
+                                        const std::optional<py::array>& cuts_db,
+                                        std::size_t tail_size, std::size_t threads) {
+    if (levels.ndim() == 0 || tail_size == 0) throw py::value_error("expected an axis and a tail");
+    const py::ssize_t time = levels.ndim() - 1;
+    std::size_t count = 1;
+    for (py::ssize_t k = 0; k < time; ++k) count *= static_cast<std::size_t>(levels.shape(k));
+    const Strided level_view = broadcast_view(levels, levels);
+    const auto weight_view =
+        weights ? std::optional(broadcast_view(*weights, levels)) : std::nullopt;
+    const auto cut_view =
+        cuts_db ? std::optional(broadcast_view(*cuts_db, *cuts_db)) : std::nullopt;
+    if (cut_view && cut_view->size() != count * series::cut_count) {
+        throw py::value_error("expected two cuts for each record");
+    }
+    const series::Records records{level_view,
+                                  weight_view ? &*weight_view : nullptr,
+                                  cut_view ? &*cut_view : nullptr,
+                                  count,
+                                  static_cast<std::size_t>(levels.shape(time)),
+                                  time > 0 && std::abs(levels.strides(time)) > levels.itemsize()};
+
+    py::array_t<double> sums({count, sizeof(series::Digest) / sizeof(double)});
+    py::array_t<double> tail_db({count, tail_size});
+    py::array_t<double> tail_weights({count, tail_size});
+    const series::Digests out{reinterpret_cast<series::Digest*>(sums.mutable_data()),
+                              tail_db.mutable_data(), tail_weights.mutable_data(), tail_size};
+    {
+        const py::gil_scoped_release released;
+        if (!series::digest(records, out, interruptible(threads))) return std::nullopt;
+    }
+    return py::make_tuple(sums, tail_db, tail_weights);
 }
 
 series::Request make_request(std::size_t tail_capacity, double tail_floor_db,
@@ -57,6 +107,9 @@ void register_series(py::module_& module) {
         .def(py::init(&make_request), py::arg("tail_capacity"), py::arg("tail_floor_db"),
              py::arg("cuts_db"));
     module.def("series_bin", &series::bin_of, py::arg("level_db"));
+    module.def("series_skim", &skim_levels, py::arg("levels"));
+    module.def("series_digest", &digest_records, py::arg("levels"), py::arg("weights"),
+               py::arg("cuts_db"), py::arg("tail_size"), py::arg("threads"));
     module.def("series_summarise", &summarise, py::arg("levels"), py::arg("weights"),
                py::arg("request"), py::arg("threads"));
 }

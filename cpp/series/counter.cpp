@@ -24,10 +24,13 @@ Counter::Counter(const Request& request)
 }
 
 void Counter::empty_full_words() {
-    for (std::size_t bin = extent_.first_bin; bin <= extent_.last_bin; ++bin) {
+    samples_since_look_ = 0;
+    const std::size_t end = extent_.last_bin + 1;
+    std::uint64_t all_bits = 0;  // a loop with no branch, which the compiler vectorises
+    for (std::size_t bin = extent_.first_bin; bin < end; ++bin) all_bits |= words_[bin];
+    for (std::size_t bin = extent_.first_bin; bin < end && all_bits >= half_full; ++bin) {
         if (words_[bin] >= half_full) spilled_[bin].add(std::exchange(words_[bin], 0));
     }
-    samples_since_look_ = 0;
 }
 
 void Counter::take_strong(double level) {
@@ -52,7 +55,11 @@ bool Counter::add_runs(const T* levels, std::size_t count, CountRun<T> count_run
         extent_.include(run.extent);
         samples_since_look_ += size;
         if (samples_since_look_ >= samples_between_looks) empty_full_words();
-        for (std::size_t i = 0; i < run.strong_count; ++i) take_strong(run.strong[i]);
+        if (cuts_.empty()) {
+            tail_.offer_all(run.strong, run.strong_count);
+        } else {
+            for (std::size_t i = 0; i < run.strong_count; ++i) take_strong(run.strong[i]);
+        }
     }
     return true;
 }
@@ -83,16 +90,17 @@ Summary Counter::summary() {
     Summary summary;
     summary.lowest_db = extent_.lowest;
     summary.highest_db = extent_.highest;
+    auto spill = spilled_.begin();
     for (std::size_t bin = extent_.first_bin; bin <= extent_.last_bin; ++bin) {
         Total total;
         total.add(words_[bin]);
-        if (const auto spill = spilled_.find(bin); spill != spilled_.end())
-            total.add(spill->second);
+        if (spill != spilled_.end() && spill->first == bin) total.add((spill++)->second);
+        if (total.count == 0) continue;
         summary.count += total.count;
         summary.add_bin(bin, total.sums());
     }
     for (const Cut& cut : cuts_) summary.add_cut(cut.bin, cut.above.sums());
-    summary.tail_db = tail_.strongest();
+    summary.tail_db = tail_.candidates();
     summary.tail_weights.assign(summary.tail_db.size(), 1.0);
     return summary;
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cstdlib>
+#include <map>
 #include <memory>
-#include <unordered_map>
 
 #include "series/summary.hpp"
 #include "series/tail.hpp"
@@ -55,7 +55,7 @@ class Counter {
 
     Kernels kernels_;
     std::unique_ptr<std::uint64_t[], Free> words_;  // from calloc, so unused bins cost no memory
-    std::unordered_map<std::size_t, Total> spilled_;
+    std::map<std::size_t, Total> spilled_;
     std::vector<Cut> cuts_;
     Tail<double> tail_;
     Extent extent_;

@@ -11,6 +11,7 @@ namespace kushare::series {
 // Bin 0 holds all below, which counts as no power.
 constexpr double bins_per_db = 100;
 constexpr double highest_db = 300;
+constexpr double highest_weight = 1e100;
 constexpr std::size_t zero_db_bin = 30000;
 constexpr std::size_t bin_count = 2 * zero_db_bin + 1;
 // In bins. It keeps a level such as 0.07, which no double holds exactly, on its own edge.
@@ -58,11 +59,20 @@ template <class T>
 using CountRun = bool (*)(const T* levels, std::size_t count, double floor, std::uint64_t* words,
                           Run&);
 
-// Each returns false if a level is NaN or above highest_db.
+// The extremes and sums of the samples that weigh more than 0. Power is Σ weight · i/n, within
+// 1e-13 + 1.2e-16 · count of itself; without weights it does not depend on the samples' order.
+constexpr std::size_t longest_skim = 1U << 14U;
+struct Skim {
+    double count, weight, power, lowest, highest;
+};
+
+// Each returns false if a level is NaN or above highest_db, or a weight is out of range.
 struct Kernels {
     bool (*bin_block)(const double* levels, std::size_t count, Block&);  // 1 to block_size levels
     CountRun<double> count_doubles;
     CountRun<float> count_floats;
+    // 1 to longest_skim levels; the weights may be null.
+    bool (*skim)(const double* levels, const double* weights, std::size_t count, Skim&);
 };
 
 }  // namespace kushare::series

@@ -1,38 +1,14 @@
 #include "series/series.hpp"
 
 #include <limits>
-#include <numeric>
 #include <utility>
 
 #include "series/counter.hpp"
+#include "series/tasks.hpp"
 #include "simd/dispatch.hpp"
 
 namespace kushare::series {
 namespace {
-
-// The tasks of a record, visited from the last in golden-ratio leaps. Taken in order, a rising
-// record would push every sample through the tail.
-class Tasks {
-  public:
-    Tasks(std::size_t samples, std::size_t task_size)
-        : samples_(samples), size_(task_size), count_(divide_rounding_up(samples, task_size)) {
-        constexpr double golden = 0.6180339887498949;
-        leap_ =
-            static_cast<std::size_t>(golden * static_cast<double>(std::min(count_, longest_leap)));
-        while (count_ > 0 && std::gcd(leap_, count_) != 1) ++leap_;
-    }
-
-    [[nodiscard]] std::size_t count() const { return count_; }
-
-    [[nodiscard]] std::pair<std::size_t, std::size_t> range(std::size_t task) const {
-        const std::size_t start = (count_ - 1 - task * leap_ % count_) * size_;
-        return {start, std::min(start + size_, samples_)};
-    }
-
-  private:
-    static constexpr std::size_t longest_leap = 1U << 16U;  // keeps task · leap from overflowing
-    std::size_t samples_, size_, count_, leap_;
-};
 
 bool count_range(const Strided& levels, std::size_t start, std::size_t end, Counter& counter) {
     if (const auto* floats = levels.contiguous<float>()) {
@@ -139,9 +115,35 @@ class Weigher {
     Tail<WeightedLevel> tail_;
 };
 
-}  // namespace
+// Returns a level that, judged by a few samples, a little more than the tail's capacity exceed.
+// Finding the floor by raising it would pass five times as many through the tail.
+double likely_floor_db(const Strided& levels, std::size_t capacity) {
+    // Of the few, `expected` belong in the tail, and the guess is too high once in 2,000 records.
+    // A long record is looked at more thinly: each look costs a cache miss.
+    const bool is_long = levels.size() / capacity > 256;
+    const std::size_t expected = is_long ? 8 : 64;
+    const std::size_t rank = is_long ? 20 : 92;
+    const std::size_t stride = capacity / expected;
+    if (stride < 64 || levels.size() < 2 * capacity) return -HUGE_VAL;
+    Tail<double> strongest(rank, -HUGE_VAL);
+    constexpr std::size_t batch = 64;  // read together, so that their cache misses overlap
+    double few[batch];
+    double phase = 0;  // keeps out of step with a periodic record
+    const std::size_t total = levels.size() / stride;
+    for (std::size_t first = 0; first < total; first += batch) {
+        const std::size_t count = std::min(batch, total - first);
+        for (std::size_t k = 0; k < count; ++k) {
+            phase += golden_fraction - (phase + golden_fraction >= 1 ? 1 : 0);
+            const auto within = static_cast<std::size_t>(phase * static_cast<double>(stride - 1));
+            few[k] = levels.at((total - 1 - first - k) * stride + within);
+        }
+        for (std::size_t k = 0; k < count; ++k) strongest.offer(few[k]);
+    }
+    strongest.strongest();
+    return std::nextafter(strongest.floor(), -HUGE_VAL);
+}
 
-std::optional<Summary> summarise(const Strided& levels, const Request& request,
+std::optional<Summary> count_all(const Strided& levels, const Request& request,
                                  const Execution& execution) {
     const Tasks tasks(levels.size(), 1U << 16U);
     PerWorker<Counter> counters(execution.workers_for(tasks.count()));
@@ -156,6 +158,21 @@ std::optional<Summary> summarise(const Strided& levels, const Request& request,
         if (&counter != &total) total.merge(counter);
     });
     return total.summary();
+}
+
+}  // namespace
+
+std::optional<Summary> summarise(const Strided& levels, const Request& request,
+                                 const Execution& execution) {
+    if (request.tail_floor_db == -HUGE_VAL) {
+        Request hopeful = request;
+        hopeful.tail_floor_db = likely_floor_db(levels, request.tail_capacity);
+        auto summary = count_all(levels, hopeful, execution);
+        const bool no_guess = hopeful.tail_floor_db == -HUGE_VAL;
+        if (no_guess || !summary || summary->tail_db.size() >= request.tail_capacity)
+            return summary;
+    }
+    return count_all(levels, request, execution);
 }
 
 std::optional<Summary> summarise(const Strided& levels, const Strided& weights,

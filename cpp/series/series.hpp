@@ -9,8 +9,6 @@
 
 namespace kushare::series {
 
-constexpr double highest_weight = 1e100;
-
 // Each returns nothing if a level is NaN or above highest_db, or a weight is out of range.
 std::optional<Summary> summarise(const Strided& levels, const Request&, const Execution&);
 std::optional<Summary> summarise(const Strided& levels, const Strided& weights, const Request&,

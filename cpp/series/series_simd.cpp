@@ -1,5 +1,6 @@
 #include "constants.hpp"
 #include "series/kernels.hpp"
+#include "series/skim.hpp"
 #include "simd/batch.hpp"
 
 namespace kushare::series {
@@ -22,7 +23,9 @@ KUSHARE_INLINE Binned binned(Doubles level) {
     constexpr double word_shift =
         0x1p52 + static_cast<double>(std::uint64_t{1} << count_shift) + shortfall_bias;
 
-    const Doubles bounded = xsimd::max(level, Doubles(-highest_db));
+    // A level out of range, or NaN, is refused only after its run: it must still get a real bin.
+    const Doubles bounded = xsimd::select(level <= Doubles(highest_db),
+                                          xsimd::max(level, Doubles(-highest_db)), Doubles(0));
     const Doubles scale(bins_per_db);
     const Doubles shifted = xsimd::fma(bounded, scale, Doubles(0.5 - edge_tolerance)) + bin_shift;
     const Doubles depth = xsimd::fnma(bounded, scale, shifted - bin_shift);
@@ -41,10 +44,10 @@ class Binner {
     explicit Binner(double first_level) : lowest_(first_level), highest_(first_level) {}
 
     // Tells whether all the levels are at most `ceiling`. `make_room(k)` is called before each
-    // vector overwrites the bins and words from k on.
-    template <class T, class MakeRoom>
+    // vector overwrites the bins and words from k on, and `place` turns bins into what is stored.
+    template <class T, class Place, class MakeRoom>
     KUSHARE_INLINE bool bin(const T* levels, double ceiling, std::uint64_t* bins,
-                            std::uint64_t* words, const MakeRoom& make_room) {
+                            std::uint64_t* words, const Place& place, const MakeRoom& make_room) {
         simd::Flags under(true);
 #pragma GCC unroll 4
         for (std::size_t k = 0; k < group; k += lanes) {
@@ -55,7 +58,7 @@ class Binner {
             lowest_ = xsimd::min(lowest_, level);
             highest_ = xsimd::max(highest_, level);
             const Binned sample = binned(level);
-            sample.bin.store_aligned(bins + k);
+            place(sample.bin).store_aligned(bins + k);
             sample.word.store_aligned(words + k);
         }
         return xsimd::all(under);
@@ -84,37 +87,62 @@ bool bin_block(const double* levels, std::size_t count, Block& block) {
     double padded[group];
     for (std::size_t i = 0; i < count; i += group) {
         const double* some = whole_group(levels + i, count - i, padded);
-        if (!binner.bin(some, highest_db, block.bins + i, block.words + i, [](std::size_t) {}))
+        if (!binner.bin(
+                some, highest_db, block.bins + i, block.words + i, [](Words bin) { return bin; },
+                [](std::size_t) {}))
             return false;
     }
     block.extent = binner.extent();
     return true;
 }
 
+// An addition at a ready address takes fewer micro-operations than one at a base and an index.
+KUSHARE_INLINE std::uint64_t& total_at(std::uint64_t address) {
+    return *reinterpret_cast<std::uint64_t*>(address);  // NOLINT(performance-no-int-to-ptr)
+}
+
 // Additions to one place in memory would each wait for the last, so a flat group makes just one.
-KUSHARE_INLINE bool add_if_flat(const std::uint64_t* bins, const std::uint64_t* words,
-                                std::uint64_t* totals) {
+KUSHARE_INLINE bool add_if_flat(const std::uint64_t* addresses, const std::uint64_t* words) {
     Words differences(0);
     Words sums(0);
     for (std::size_t k = 0; k < group; k += lanes) {
-        differences |= Words::load_aligned(bins + k) ^ Words(bins[0]);
+        differences |= Words::load_aligned(addresses + k) ^ Words(addresses[0]);
         sums += Words::load_aligned(words + k);
     }
     if (xsimd::any(differences != Words(0))) return false;
-    totals[bins[0]] += xsimd::reduce_add(sums);
+    total_at(addresses[0]) += xsimd::reduce_add(sums);
     return true;
 }
 
+KUSHARE_INLINE unsigned lowest_bit(std::uint64_t mask) {
+#ifdef _MSC_VER
+    unsigned long index = 0;
+    _BitScanForward64(&index, mask);
+    return index;
+#else
+    return static_cast<unsigned>(__builtin_ctzll(mask));
+#endif
+}
+
+// Lists the levels above the floor, in the groups that start at `starts`.
 template <class T>
-bool keep_strong(const T* levels, std::size_t count, double floor, Run& run) {
+bool keep_strong(const T* levels, std::size_t count, const std::size_t* starts,
+                 std::size_t start_count, double floor, Run& run) {
     bool valid = true;
-    std::size_t found = run.strong_count;
-    for (std::size_t first = 0; first < count; first += lanes) {
-        if (xsimd::all(simd::load_widened(levels + first) <= Doubles(floor))) continue;
-        for (std::size_t k = first; k < first + lanes && k < count; ++k) {
-            valid &= levels[k] <= highest_db;
-            run.strong[found] = levels[k];
-            found += levels[k] > floor ? 1 : 0;
+    std::size_t found = 0;
+    T padded[group];
+    for (std::size_t k = 0; k < start_count; ++k) {
+        const std::size_t left = count - starts[k];
+        const T* some = whole_group(levels + starts[k], left, padded);
+        std::uint64_t weak = 0;
+        for (std::size_t i = 0; i < group; i += lanes) {
+            weak |= (simd::load_widened(some + i) <= Doubles(floor)).mask() << i;
+        }
+        std::uint64_t strong = ~weak & ((std::uint64_t{1} << (left < group ? left : group)) - 1);
+        for (; strong != 0; strong &= strong - 1) {
+            const double level = some[lowest_bit(strong)];
+            valid &= level <= highest_db;
+            run.strong[found++] = level;
         }
     }
     run.strong_count = found;
@@ -128,27 +156,33 @@ bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* 
     const bool looks_flat =
         !(std::fabs(static_cast<double>(levels[0] - levels[count / 16])) > 1 / bins_per_db);
     Binner binner(levels[0]);
-    alignas(64) std::uint64_t bins[group];
+    alignas(64) std::uint64_t addresses[group];
     alignas(64) std::uint64_t words[group];
     T padded[group];
     std::size_t waiting = 0;
+    const Words base(reinterpret_cast<std::uintptr_t>(totals));
+    const auto address_of = [&](Words bin) { return base + (bin << 3); };
     const auto add_waiting = [&](std::size_t first) {
 #pragma GCC unroll 8
-        for (std::size_t k = 0; k < lanes; ++k) totals[bins[first + k]] += words[first + k];
+        for (std::size_t k = 0; k < lanes; ++k) total_at(addresses[first + k]) += words[first + k];
     };
 
-    run.strong_count = 0;
+    // Groups with a strong level are only listed here: a branch on them could not be predicted.
+    std::size_t strong_starts[run_size / group];
+    std::size_t strong_groups = 0;
     for (std::size_t i = 0; i < count; i += group) {
         const T* some = whole_group(levels + i, count - i, padded);
-        const bool weak = waiting > 0 ? binner.bin(some, floor, bins, words, add_waiting)
-                                      : binner.bin(some, floor, bins, words, [](std::size_t) {});
+        const bool weak =
+            waiting > 0 ? binner.bin(some, floor, addresses, words, address_of, add_waiting)
+                        : binner.bin(some, floor, addresses, words, address_of, [](std::size_t) {});
         waiting = count - i < group ? count - i : group;
-        if (!weak && !keep_strong(some, waiting, floor, run)) return false;
-        if (looks_flat && waiting == group && add_if_flat(bins, words, totals)) waiting = 0;
+        strong_starts[strong_groups] = i;
+        strong_groups += weak ? 0 : 1;
+        if (looks_flat && waiting == group && add_if_flat(addresses, words)) waiting = 0;
     }
-    for (std::size_t k = 0; k < waiting; ++k) totals[bins[k]] += words[k];
+    for (std::size_t k = 0; k < waiting; ++k) total_at(addresses[k]) += words[k];
     run.extent = binner.extent();
-    return true;
+    return keep_strong(levels, count, strong_starts, strong_groups, floor, run);
 }
 
 }  // namespace
@@ -157,5 +191,5 @@ bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* 
 template <>
 kushare::series::Kernels
 kushare::simd::compiled<kushare::series::Kernels, kushare::simd::this_target>() {
-    return {series::bin_block, series::count_run<double>, series::count_run<float>};
+    return {series::bin_block, series::count_run<double>, series::count_run<float>, series::skim};
 }

@@ -1,6 +1,7 @@
 #include "series/summary.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "constants.hpp"
 #include "simd/dispatch.hpp"
@@ -8,10 +9,24 @@
 namespace kushare::series {
 namespace {
 
+// The power at the top of a bin, as the product of two tables' entries.
+double top_power(std::size_t bin) {
+    constexpr std::size_t per_db = 100;
+    static const auto table = [] {
+        std::array<double, per_db + bin_count / per_db + 1> powers{};
+        for (std::size_t k = 0; k < powers.size(); ++k) {
+            const auto index = static_cast<double>(k);
+            const double level = k < per_db ? index / per_db : index - per_db - highest_db;
+            powers[k] = std::exp(level * nepers_per_db);
+        }
+        return powers;
+    }();
+    return table[bin % per_db] * table[per_db + bin / per_db];
+}
+
 double power_of(std::size_t bin, const Sums& sums) {
     if (bin == 0) return 0;
-    const double top_db = (static_cast<double>(bin) - zero_db_bin) / bins_per_db;
-    return std::exp(top_db * nepers_per_db) * (sums.weight - sums.shortfall);
+    return top_power(bin) * (sums.weight - sums.shortfall);
 }
 
 }  // namespace

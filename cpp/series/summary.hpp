@@ -35,6 +35,7 @@ struct Summary {
     std::vector<double> weights, powers;
     // The same sums for the part of each cut's bin that lies above the cut.
     std::vector<double> cut_weights, cut_powers;
+    // The strongest samples, in no order: the capacity that was asked for, or up to twice that.
     std::vector<double> tail_db, tail_weights;
 
     void add_bin(std::size_t bin, const Sums& sums);

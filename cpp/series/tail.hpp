@@ -23,7 +23,13 @@ class Tail {
   public:
     Tail(std::size_t capacity, Sample floor) : capacity_(capacity), floor_(floor) {}
 
+    [[nodiscard]] std::size_t capacity() const { return capacity_; }
     [[nodiscard]] const Sample& floor() const { return floor_; }
+
+    void restart(Sample floor) {
+        floor_ = floor;
+        samples_.clear();
+    }
 
     void offer(const Sample& sample) {
         if (!(sample > floor_)) return;
@@ -31,11 +37,25 @@ class Tail {
         if (samples_.size() == 2 * capacity_) trim();
     }
 
+    // Takes samples that were above the floor when they were picked.
+    void offer_all(const Sample* samples, std::size_t count) {
+        if (count == 0) return;
+        samples_.reserve(2 * capacity_);
+        if (samples_.size() + count < 2 * capacity_) {
+            samples_.insert(samples_.end(), samples, samples + count);
+        } else {
+            for (std::size_t k = 0; k < count; ++k) offer(samples[k]);
+        }
+    }
+
     // Every sample that `other` let go is outranked by a full capacity of those that it kept.
     void merge(const Tail& other) {
         samples_.insert(samples_.end(), other.samples_.begin(), other.samples_.end());
         trim();
     }
+
+    // The strongest samples, under twice the capacity, in no order. It spares a selection.
+    [[nodiscard]] const std::vector<Sample>& candidates() const { return samples_; }
 
     // The strongest samples, at most the capacity, in no order.
     const std::vector<Sample>& strongest() {

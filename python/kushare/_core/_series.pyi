@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any, final
 
+import numpy as np
 from numpy.typing import NDArray
 
 bins_per_db: float
@@ -16,5 +17,13 @@ class SeriesRequest:
 
 def series_bin(level_db: float) -> int: ...
 def series_summarise(
-    levels: NDArray[Any], weights: NDArray[Any] | None, request: SeriesRequest, threads: int
+    levels: NDArray[np.floating], weights: NDArray[np.floating] | None, request: SeriesRequest, threads: int
 ) -> dict[str, Any] | None: ...
+def series_skim(levels: NDArray[np.float64]) -> tuple[float, float, float] | None: ...
+def series_digest(
+    levels: NDArray[np.floating],
+    weights: NDArray[np.floating] | None,
+    cuts_db: NDArray[np.float64] | None,
+    tail_size: int,
+    threads: int,
+) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]] | None: ...

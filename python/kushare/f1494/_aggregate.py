@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import reduce
+from typing import overload
 
 import numpy as np
 
@@ -13,22 +14,30 @@ from kushare._base.checks import (
     broadcast_shape,
     instance,
     scalar_or_array,
+    warn,
 )
 from kushare._base.memory import require_memory
 from kushare._base.units import from_db, to_db
 from kushare.errors import InputError
-from kushare.f1494._distribution import Distribution, annotated, doubts_of
+from kushare.f1494._distribution import Distribution, annotated, doubts_of, from_shares, record_of
 from kushare.f1494._notes import record_notes
-from kushare.f1494._summary import LEVEL, Samples, Summary
+from kushare.f1494._samples import Samples
+from kushare.f1494._slips import series_in
+from kushare.f1494._summary import LEVEL, Summary
 
 _PAIRS_AT_ONCE = 1 << 22
 _MOST_EXACT_LEVELS = 4096
 
 
+@overload
+def power_sum_db(*series: float) -> float: ...
+@overload
+def power_sum_db(*series: Numbers) -> Floats: ...
 def power_sum_db(*series: Numbers) -> Floats:
     """Return, sample by sample, the I/N of series that run at the same time.
 
-    The series broadcast, so a number stands for a constant interferer.
+    Each series is an argument of its own: for the rows of an array, write ``power_sum_db(*rows)``.
+    They broadcast, so a number stands for a constant interferer.
 
     Examples
     --------
@@ -39,6 +48,12 @@ def power_sum_db(*series: Numbers) -> Floats:
         raise InputError("power_sum_db needs at least one series")
     arrays = {f"series[{k}]": LEVEL.array(f"series[{k}]", one) for k, one in enumerate(series)}
     shape = broadcast_shape(arrays)
+    is_list = isinstance(series[0], list | tuple) and len(series[0]) > 1
+    if len(series) == 1 and (is_list or series_in(shape) > 1):
+        warn(
+            "power_sum_db was given one argument, so it added nothing; to add the items of a list "
+            "or the rows of an array, write power_sum_db(*series)"
+        )
     require_memory(f"a power sum of shape {shape}", 3 * 8 * math.prod(shape))
     total: Floats = scalar_or_array(to_db(sum(map(from_db, arrays.values()))))
     return total
@@ -89,12 +104,12 @@ def _convolve(first: Distribution, second: Distribution) -> Distribution:
         levels = np.clip(to_db(powers_1[part, None] + powers_2), lowest, highest)
         pairs = Samples(levels, shares_1[part, None] * shares_2)
         total = total.merged(pairs.summarise((), None, total.floor_db))
-    return Distribution._from_shares(replace(total, min_db=lowest, max_db=highest), ())
+    return from_shares(replace(total, min_db=lowest, max_db=highest))
 
 
 def _points(distribution: Distribution) -> tuple[FloatArray, FloatArray]:
     """Return values of i/n and their shares of the time: exact if few, else one for each bin."""
-    cells, summary = distribution._cells, distribution._summary
+    cells, summary = record_of(distribution).cells, record_of(distribution).summary
     if len(cells.share) <= _MOST_EXACT_LEVELS:
         used = cells.share > 0
         return cells.power[used] / cells.share[used], cells.share[used]

@@ -1,25 +1,26 @@
 """The verdict of Rec. ITU-R F.1494."""
 
-from typing import Any, Literal
+from typing import Literal, TypedDict, Unpack
 
-from kushare._base.checks import Numbers, Spec, choice
+from kushare._base.checks import Numbers, Spec, warn
 from kushare._base.runtime import thread_count
-from kushare.f1494 import _limits as limits
+from kushare.f1494 import _limits as limits, _slips
+from kushare.f1494._accumulator import Source, as_distribution
 from kushare.f1494._assessment import Assessment
-from kushare.f1494._criteria import Criteria, within
-from kushare.f1494._degradation import exact_degradation_percent
-from kushare.f1494._distribution import doubts_of
-from kushare.f1494._intake import as_distribution
+from kushare.f1494._criteria import Criteria, Terms, within
+from kushare.f1494._degradation import degradation_percent
+from kushare.f1494._distribution import Distribution, doubts_of, record_of
+from kushare.f1494._intake import Chunks
 from kushare.f1494._link import Link, one_link
-from kushare.f1494._notes import MEASURE_NAMES, record_notes, verdict_notes
+from kushare.f1494._notes import failure_reasons, record_notes, verdict_notes
 
 FREQUENCY = Spec("GHz", 0.0, 3000.0, above=True)
 
 
 def assess(
-    source: Any,
+    source: Source,
     *,
-    weights: Numbers | None = None,
+    weights: Numbers | Chunks | None = None,
     link: Link | None = None,
     measure: Literal["fdp", "d_lt"] = "fdp",
     short_term: Literal["strict", "soft"] = "strict",
@@ -32,8 +33,9 @@ def assess(
     Parameters
     ----------
     source
-        I/N in dB: an array (NumPy or Dask), an iterator of chunks, a `Distribution` or an
-        `Accumulator`.
+        One record of I/N in dB: an array (NumPy, Dask or xarray), an iterator of chunks, a
+        `Distribution` or an `Accumulator`. For several records see `assess_many`, and for several
+        interferers `power_sum_db`.
     weights
         The duration of each sample, in any one unit; for chunks, an iterator of matching chunks.
     link
@@ -57,80 +59,56 @@ def assess(
     >>> verdict.compliant, round(verdict.fdp_percent, 3), round(verdict.headroom_db, 2)
     (True, 5.118, 2.91)
     """
-    check_options(link, measure, short_term, atpc_weighting)
+    terms = check_options(link, measure, short_term, atpc_weighting)
     thread_count(threads)
     frequency = None if frequency_ghz is None else FREQUENCY.scalar("frequency_ghz", frequency_ghz)
-    distribution = as_distribution(source, weights, link, threads)
-    criteria = Criteria(
-        distribution,
-        link,
-        measure=measure,
-        soft=short_term == "soft",
-        by_range=atpc_weighting == "range",
-    )
+    distribution = as_distribution(source, weights, terms.scalar_cuts_db, threads)
+    verdict = judge(distribution, terms, frequency)
+    for doubt in filter(_slips.is_about_pooling, verdict.doubts):
+        warn(doubt)
+    return verdict
 
-    long_term, budget = criteria.long_term_percent(measure), criteria.budget_percent
-    short_term_met = criteria.short_term_db <= limits.SHORT_TERM_LIMIT_DB
-    long_term_met = within(long_term, budget)
-    compliant = short_term_met and long_term_met
-    has_atpc = bool(criteria.cuts_db)
-    above_15 = float(distribution.exceedance_percent(limits.ATPC_ADVICE_DB))
-    advice_met = within(above_15, limits.ATPC_ADVICE_PERCENT) if has_atpc else None
 
-    reasons = []
-    if not short_term_met:
-        how_long = "" if short_term == "strict" else " for more than 0.0001 % of the time"
-        reasons.append(
-            f"Short term: I/N exceeds +{limits.SHORT_TERM_LIMIT_DB:g} dB{how_long}, reaching "
-            f"{distribution.max_in_db:.6g} dB (recommends 1.1)."
-        )
-    if not long_term_met:
-        reasons.append(
-            f"Long term: {MEASURE_NAMES[measure]}{' with ATPC' * has_atpc} is {long_term:.6g} %, "
-            f"over the budget of {budget:.4g} % (recommends 1.2)."
-        )
-    notes = record_notes(distribution) + verdict_notes(distribution, criteria, measure, frequency)
-    if advice_met is False:
-        notes.append(
-            f"I/N exceeds {limits.ATPC_ADVICE_DB:g} dB for {above_15:.3g} % of the time; for a "
-            f"link with ATPC, Annex 1, §4 advises at most {limits.ATPC_ADVICE_PERCENT:g} %."
-        )
-
-    headroom = criteria.headroom_db()
-    doubts = criteria.unsettling(doubts_of(distribution), compliant=compliant)
+def judge(distribution: Distribution, terms: Terms, frequency_ghz: float | None) -> Assessment:
+    """Return the verdict on a distribution, under terms that hold one link at most."""
+    record = record_of(distribution)
+    criteria = Criteria(record, terms)
+    link, has_atpc = terms.link, bool(terms.cuts_db)
+    long_term, budget = float(criteria.long_term_percent), float(criteria.budget_percent)
+    margin = max(budget - long_term, 0.0) if criteria.long_term_met else budget - long_term
+    above_15 = 100.0 * record.share_above(limits.ATPC_ADVICE_DB)
+    exact = None if link is None else degradation_percent(record, link)
+    doubts = criteria.unsettling(doubts_of(distribution))
+    notes = record_notes(distribution) + verdict_notes(record, criteria, frequency_ghz, exact)
     return Assessment(
-        compliant=compliant,
+        compliant=bool(criteria.compliant),
         conclusive=not doubts,
         doubts=doubts,
-        short_term_compliant=short_term_met,
-        long_term_compliant=long_term_met,
-        reasons=tuple(reasons),
-        headroom_db=max(headroom, 0.0) if compliant else headroom,
-        max_in_db=distribution.max_in_db,
-        short_term_in_db=criteria.short_term_db,
-        short_term_margin_db=limits.SHORT_TERM_LIMIT_DB - criteria.short_term_db,
-        above_20_db_percent=float(distribution.exceedance_percent(limits.SHORT_TERM_LIMIT_DB)),
-        fdp_percent=criteria.fdp_percent(),
-        d_lt_percent=criteria.d_lt_percent(),
-        delta_fdp_percent=criteria.delta_fdp_percent(),
-        atpc_fdp_percent=criteria.long_term_percent("fdp") if has_atpc else None,
-        atpc_d_lt_percent=criteria.long_term_percent("d_lt") if has_atpc else None,
+        short_term_compliant=bool(criteria.short_term_met),
+        long_term_compliant=bool(criteria.long_term_met),
+        reasons=failure_reasons(record, criteria),
+        headroom_db=float(criteria.headroom_db()),
+        max_in_db=record.max_db,
+        short_term_in_db=float(criteria.short_term_db),
+        short_term_margin_db=limits.SHORT_TERM_LIMIT_DB - float(criteria.short_term_db),
+        above_20_db_percent=100.0 * record.share_above(limits.SHORT_TERM_LIMIT_DB),
+        fdp_percent=float(criteria.plain_percent("fdp")),
+        d_lt_percent=float(criteria.plain_percent("d_lt")),
+        delta_fdp_percent=float(criteria.atpc_percent("fdp")),
+        atpc_fdp_percent=float(criteria.figure_percent("fdp")) if has_atpc else None,
+        atpc_d_lt_percent=float(criteria.figure_percent("d_lt")) if has_atpc else None,
         above_15_db_percent=above_15,
-        atpc_advice_met=advice_met,
+        atpc_advice_met=bool(within(above_15, limits.ATPC_ADVICE_PERCENT)) if has_atpc else None,
         long_term_percent=long_term,
         budget_percent=budget,
-        long_term_margin_percent=max(budget - long_term, 0.0)
-        if long_term_met
-        else budget - long_term,
-        d_st_percent=criteria.d_st_percent if criteria.reaches_limit else 0.0,
-        exact_degradation_percent=None
-        if link is None
-        else exact_degradation_percent(distribution, link),
-        measure=measure,
-        short_term=short_term,
-        atpc_weighting=atpc_weighting,
-        frequency_ghz=frequency,
-        link=link,
+        long_term_margin_percent=margin,
+        d_st_percent=float(terms.d_st_percent) if criteria.reaches_limit else 0.0,
+        exact_degradation_percent=exact,
+        measure=terms.measure,
+        short_term=terms.short_term,
+        atpc_weighting=terms.atpc_weighting,
+        frequency_ghz=frequency_ghz,
+        link=None if link is None else one_link(link),
         sample_count=distribution.sample_count,
         reading=distribution.reading,
         distribution=distribution,
@@ -138,7 +116,17 @@ def assess(
     )
 
 
-def headroom_db(source: Any, **options: Any) -> float:
+class _Options(TypedDict, total=False):
+    weights: Numbers | Chunks | None
+    link: Link | None
+    measure: Literal["fdp", "d_lt"]
+    short_term: Literal["strict", "soft"]
+    atpc_weighting: Literal["printed", "range"]
+    frequency_ghz: Numbers | None
+    threads: int | None
+
+
+def headroom_db(source: Source, **options: Unpack[_Options]) -> float:
     """Return how far all the interference may rise, or if negative must fall, to just comply.
 
     It takes the arguments of `assess`, and allows for the budget's step at +20 dB and for ATPC.
@@ -148,13 +136,15 @@ def headroom_db(source: Any, **options: Any) -> float:
     >>> round(headroom_db([-13.0]), 6)
     3.0
     """
-    return assess(source, **options).headroom_db
+    verdict = assess(source, **options)
+    # A bare number has no notes, so what would mislead must be a warning.
+    _slips.warn_of_slips(note for note in verdict.notes if note not in verdict.doubts)
+    for doubt in verdict.doubts:
+        if not _slips.is_about_pooling(doubt):
+            warn(f"The headroom is not conclusive. {doubt}")
+    return verdict.headroom_db
 
 
-def check_options(link: Link | None, measure: str, short_term: str, atpc_weighting: str) -> None:
-    """Refuse a bad option before any long work."""
-    choice("measure", measure, MEASURE_NAMES)
-    choice("short_term", short_term, ("strict", "soft"))
-    choice("atpc_weighting", atpc_weighting, ("printed", "range"))
-    if link is not None:
-        one_link(link)
+def check_options(link: Link | None, measure: str, short_term: str, atpc_weighting: str) -> Terms:
+    """Refuse a bad option before any long work; return the terms of a verdict on one link."""
+    return Terms.of(None if link is None else one_link(link), measure, short_term, atpc_weighting)

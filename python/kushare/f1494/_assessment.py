@@ -6,10 +6,10 @@ from typing import Any
 from kushare._base.display import Table, column_table, field_table, format_cell
 from kushare._base.results import Result, fields_of
 from kushare.f1494 import _limits as limits
+from kushare.f1494._criteria import MEASURE_NAMES
 from kushare.f1494._distribution import Distribution
 from kushare.f1494._doubts import doubts_first, verdict_words
 from kushare.f1494._link import Link
-from kushare.f1494._notes import MEASURE_NAMES
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,7 +84,7 @@ class Assessment(Result):
     short_term: str
     atpc_weighting: str
     frequency_ghz: float | None
-    link: Link | None
+    link: Link[float] | None
     sample_count: int | None
     reading: dict[str, Any] | None
     distribution: Distribution
@@ -125,7 +125,7 @@ class Assessment(Result):
         verdict = verdict_words(self.compliant, self.conclusive)
         return column_table(f"ITU-R F.1494: {verdict}", columns, None)
 
-    def _figures(self) -> dict[str, Any]:
+    def _figures(self) -> dict[str, str]:
         percentages = {"FDP": self.fdp_percent, "D_lt": self.d_lt_percent}
         if self.atpc_d_lt_percent is not None:
             percentages[f"ATPC adds to FDP ({self.atpc_weighting} weighting)"] = (

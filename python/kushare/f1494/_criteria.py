@@ -1,136 +1,213 @@
-"""The criteria of F.1494 for one distribution, as it is or with all its levels shifted."""
+"""The criteria of F.1494, for one record in floats or for many in arrays."""
 
 import math
+from dataclasses import dataclass
+from typing import Protocol, Self, TypeAlias
 
-from kushare._base.units import from_db, to_db
+import numpy as np
+
+from kushare._base.checks import Floats, choice, instance
+from kushare._base.units import to_db
 from kushare.f1494 import _limits as limits
-from kushare.f1494._distribution import Distribution
+from kushare.f1494._digest import BoolArray
 from kushare.f1494._doubts import Doubt
-from kushare.f1494._link import Link, atpc_cuts_db, short_term
+from kushare.f1494._link import Link, cuts_of
+from kushare.f1494._short_term import short_term
 
+Flags: TypeAlias = bool | BoolArray
+
+MEASURE_NAMES = {"fdp": "FDP", "d_lt": "D_lt"}
 # A figure this near its limit meets it: the sums are not known more closely.
 _ON_THE_LIMIT = 1 + 1e-10
 # The headroom stops this far short of a step, so that a record shifted by it does comply.
 _SHORT_OF_A_STEP_DB = 1e-9
+_WIDEST_SHIFT_DB = 1000.0
 
 
-def within(figure: float, limit: float) -> bool:
+def within(figure: Floats, limit: Floats) -> Flags:
     """Tell whether a percentage does not exceed its limit."""
     return figure <= limit * _ON_THE_LIMIT
 
 
+class Evidence(Protocol):
+    """What the criteria ask of a record. A power is a part of the mean i/n.
+
+    What is trimmed leaves out the strongest millionth of the time, and the soft level is the one
+    that is exceeded for that long.
+    """
+
+    @property
+    def max_db(self) -> Floats: ...
+    @property
+    def soft_level_db(self) -> Floats: ...
+    @property
+    def mean(self) -> Floats: ...
+    @property
+    def trimmed_mean(self) -> Floats: ...
+    def share_above(self, level_db: Floats) -> Floats: ...
+    def power_above(self, level_db: Floats) -> Floats: ...
+    def trimmed_power_above(self, level_db: Floats) -> Floats: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """The user's options, and what follows from them and from the link.
+
+    ``extra_weight`` is §4's weight of strong interference, less 1.
+    """
+
+    link: Link | None
+    measure: str
+    short_term: str
+    atpc_weighting: str
+    d_st_percent: Floats = limits.WORST_D_ST_PERCENT
+    cuts_db: tuple[Floats, ...] = ()
+    extra_weight: Floats = 0.0
+
+    @classmethod
+    def of(cls, link: Link | None, measure: str, form: str, atpc_weighting: str) -> Self:
+        """Check the options. The link's fields may be arrays."""
+        choice("measure", measure, MEASURE_NAMES)
+        choice("short_term", form, ("strict", "soft"))
+        choice("atpc_weighting", atpc_weighting, ("printed", "range"))
+        if link is None:
+            return cls(None, measure, form, atpc_weighting)
+        own = instance("link", link, Link).epo_ses_percent is not None
+        d_st = short_term(link).d_st_percent if own else limits.WORST_D_ST_PERCENT
+        weight_db = link.atpc_range_db if atpc_weighting == "range" else link.full_power_range_db
+        extra = _where(link.atpc_range_db > 0, _ratio(weight_db) - 1.0, 0.0)
+        return cls(link, measure, form, atpc_weighting, d_st, cuts_of(link), extra)
+
+    @property
+    def scalar_cuts_db(self) -> tuple[float, ...]:
+        """The cuts, where there is one link at most."""
+        return tuple(map(float, self.cuts_db))
+
+
 class Criteria:
-    """The figures of recommends 1.1 and 1.2 and Annex 1, §3 and §4, under the user's options."""
+    """The figures of recommends 1.1 and 1.2 and Annex 1, §3 and §4.
 
-    def __init__(
-        self,
-        distribution: Distribution,
-        link: Link | None,
-        *,
-        measure: str,
-        soft: bool,
-        by_range: bool,
-    ) -> None:
-        self._cells = distribution._cells
-        self._max_db = distribution.max_in_db
-        self._measure, self._soft = measure, soft
-        self._trimmed_mean, trimming_doubt = self._cells.trimmed_mean(limits.TAIL_FRACTION)
-        self.d_lt_doubt_percent = 100.0 * limits.D_LT_FACTOR * trimming_doubt
-        self.short_term_db = (
-            float(distribution.level_db(limits.SHORT_TERM_TIME_PERCENT)) if soft else self._max_db
-        )
-        self.own_d_st = link is not None and link.epo_ses_percent is not None
-        self.d_st_percent = limits.WORST_D_ST_PERCENT
-        self.cuts_db = atpc_cuts_db(link)
-        self._extra_weight = 0.0
-        if link is not None and self.own_d_st:
-            self.d_st_percent = float(short_term(link).d_st_percent)
-        if link is not None and self.cuts_db:
-            weight_db = link.atpc_range_db if by_range else link.full_power_range_db
-            self._extra_weight = float(from_db(weight_db)) - 1.0
+    A ``shift_db`` raises all the levels. With arrays, infinite levels need NumPy's warnings off.
+    """
 
-    @property
-    def reaches_limit(self) -> bool:
-        return self._max_db >= limits.REACHES_LIMIT_DB
+    def __init__(self, evidence: Evidence, terms: Terms) -> None:
+        self._evidence, self.terms = evidence, terms
+        self.max_db = evidence.max_db
+        self._soft = terms.short_term == "soft"
+        self.short_term_db = evidence.soft_level_db if self._soft else evidence.max_db
+        self.reaches_limit = evidence.max_db >= limits.REACHES_LIMIT_DB
+        self.budget_percent = self._budget_for(self.max_db)
+        self.long_term_percent = self.figure_percent(terms.measure)
+        self.short_term_met = self.short_term_db <= limits.SHORT_TERM_LIMIT_DB
+        self.long_term_met = within(self.long_term_percent, self.budget_percent)
+        self.compliant = self.short_term_met & self.long_term_met
 
-    @property
-    def budget_percent(self) -> float:
-        return limits.BUDGET_PERCENT - (self.d_st_percent if self.reaches_limit else 0.0)
-
-    def fdp_percent(self, shift_db: float = 0.0) -> float:
-        return 100.0 * self._cells.mean * float(from_db(shift_db))
-
-    def d_lt_percent(self, shift_db: float = 0.0) -> float:
-        return 100.0 * limits.D_LT_FACTOR * self._trimmed_mean * float(from_db(shift_db))
-
-    def delta_fdp_percent(self, shift_db: float = 0.0) -> float:
-        if not self.cuts_db:
-            return 0.0
-        cut_db = self.cuts_db[0] - shift_db
-        strong = self._cells.share_above(cut_db) + self._cells.power_above(cut_db) * from_db(
-            shift_db
-        )
-        return 100.0 * self._extra_weight * float(strong)
-
-    def delta_d_lt_percent(self, shift_db: float = 0.0) -> float:
-        if not self.cuts_db:
-            return 0.0
-        # Where A_w is exceeded for under a millionth of the time, nothing is left to weight.
-        strong = max(self._trimmed_mean - self._cells.power_up_to(self.cuts_db[1] - shift_db), 0.0)
-        return 100.0 * limits.D_LT_FACTOR * self._extra_weight * strong * float(from_db(shift_db))
-
-    def long_term_percent(self, measure: str, shift_db: float = 0.0) -> float:
-        """Return the figure that a measure sets against the budget, ATPC included."""
+    def plain_percent(self, measure: str) -> Floats:
+        """Return FDP or D_lt without ATPC."""
         if measure == "fdp":
-            return self.fdp_percent(shift_db) + self.delta_fdp_percent(shift_db)
-        return self.d_lt_percent(shift_db) + self.delta_d_lt_percent(shift_db)
+            return 100.0 * self._evidence.mean
+        return 100.0 * limits.D_LT_FACTOR * self._evidence.trimmed_mean
 
-    def headroom_db(self) -> float:
+    def atpc_percent(self, measure: str, shift_db: Floats = 0.0) -> Floats:
+        """Return what ATPC adds to a measure."""
+        if not self.terms.cuts_db:
+            return 0.0
+        evidence, (fdp_cut_db, d_lt_cut_db) = self._evidence, self.terms.cuts_db
+        if measure == "fdp":
+            cut_db = fdp_cut_db - shift_db
+            strong = evidence.share_above(cut_db) + evidence.power_above(cut_db) * _ratio(shift_db)
+        else:
+            above = evidence.trimmed_power_above(d_lt_cut_db - shift_db)
+            strong = limits.D_LT_FACTOR * above * _ratio(shift_db)
+        return 100.0 * self.terms.extra_weight * strong
+
+    def figure_percent(self, measure: str, shift_db: Floats = 0.0) -> Floats:
+        """Return the figure that a measure sets against the budget, ATPC included."""
+        return self.plain_percent(measure) * _ratio(shift_db) + self.atpc_percent(measure, shift_db)
+
+    def headroom_db(self) -> Floats:
         """Return the largest rise of all levels at which both criteria hold."""
-        long_term = self._rise_to(limits.BUDGET_PERCENT)
-        until_d_st = limits.REACHES_LIMIT_DB - self._max_db - _SHORT_OF_A_STEP_DB
-        if long_term > until_d_st:
-            long_term = max(until_d_st, self._rise_to(limits.BUDGET_PERCENT - self.d_st_percent))
+        room = self._rise_to(limits.BUDGET_PERCENT)
+        until_d_st = limits.REACHES_LIMIT_DB - self.max_db - _SHORT_OF_A_STEP_DB
+        if _any(beyond := room > until_d_st):
+            lesser = self._rise_to(limits.BUDGET_PERCENT - self.terms.d_st_percent)
+            room = _where(beyond, _where(lesser > until_d_st, lesser, until_d_st), room)
         until_limit = limits.SHORT_TERM_LIMIT_DB - self.short_term_db - _SHORT_OF_A_STEP_DB
-        return min(long_term, until_limit)
+        room = _where(room > until_limit, until_limit, room)
+        return _where(self.compliant & (room < 0), 0.0, room)
 
-    def unsettling(self, doubts: tuple[Doubt, ...], *, compliant: bool) -> tuple[str, ...]:
-        """Return the doubts that together could turn the verdict; none if they could not."""
-        if compliant:
-            peak = sum(doubt.peak_rise_db for doubt in doubts)
-            mean = sum(doubt.mean_rise_db for doubt in doubts)
-            reaches = self._max_db + peak >= limits.REACHES_LIMIT_DB
-            stands = (
-                peak + mean < 1000
-                and self.short_term_db + peak <= limits.SHORT_TERM_LIMIT_DB
-                and within(
-                    self.long_term_percent(self._measure, mean),
-                    limits.BUDGET_PERCENT - self.d_st_percent * reaches,
-                )
-            )
-            return (
-                () if stands else tuple(d.text for d in doubts if d.peak_rise_db + d.mean_rise_db)
-            )
-        fall = min(sum(doubt.mean_fall_db for doubt in doubts), 1000)
-        stands = self.short_term_db - fall * self._soft > limits.SHORT_TERM_LIMIT_DB or not within(
-            self.long_term_percent(self._measure, -fall), self.budget_percent
+    def stands(self, doubts: tuple[Doubt, ...]) -> Flags:
+        """Tell whether the verdict holds even if all the doubts together go against it."""
+        if not doubts:
+            return True
+        peak_db = sum(doubt.peak_rise_db for doubt in doubts)
+        rise_db = min(sum(doubt.mean_rise_db for doubt in doubts), _WIDEST_SHIFT_DB)
+        fall_db = min(sum(doubt.mean_fall_db for doubt in doubts), _WIDEST_SHIFT_DB)
+        measure, limit_db = self.terms.measure, limits.SHORT_TERM_LIMIT_DB
+        # Where shares of the time are in doubt, so is the soft level: only the maximum is safe.
+        highest_db = self.max_db + peak_db
+        budget = self._budget_for(highest_db)
+        passes = (highest_db <= limit_db) & within(self.figure_percent(measure, rise_db), budget)
+        passes = passes & (rise_db < _WIDEST_SHIFT_DB) | (peak_db + rise_db == 0)
+        fails = (self.short_term_db - fall_db * self._soft > limit_db) | (
+            self.figure_percent(measure, -fall_db) > self.budget_percent * _ON_THE_LIMIT
         )
-        return () if stands else tuple(doubt.text for doubt in doubts if doubt.mean_fall_db)
+        return self.compliant & passes | (self.compliant ^ True) & fails
 
-    def _rise_to(self, budget_percent: float) -> float:
+    def unsettling(self, doubts: tuple[Doubt, ...]) -> tuple[str, ...]:
+        """Return the doubts that together could turn one record's verdict; none if they cannot."""
+        if self.stands(doubts):
+            return ()
+        if self.compliant:
+            return tuple(doubt.text for doubt in doubts if doubt.peak_rise_db + doubt.mean_rise_db)
+        return tuple(doubt.text for doubt in doubts if doubt.mean_fall_db)
+
+    def _budget_for(self, max_db: Floats) -> Floats:
+        return limits.BUDGET_PERCENT - self.terms.d_st_percent * (max_db >= limits.REACHES_LIMIT_DB)
+
+    def _rise_to(self, budget_percent: Floats) -> Floats:
         """Return the rise at which the deciding measure meets a budget."""
-        plain = self.fdp_percent() if self._measure == "fdp" else self.d_lt_percent()
-        if budget_percent <= 0 or plain == 0:
-            return math.inf if within(plain, budget_percent) else -math.inf
-        high = float(to_db(budget_percent) - to_db(plain))
-        if not self.cuts_db or not self._extra_weight or high > 1000:
-            return high
+        terms = self.terms
+        plain = self.plain_percent(terms.measure)
+        silent = _where(budget_percent >= 0, math.inf, -math.inf)
+        plain_rise = _where(plain > 0, _decibels(budget_percent) - _decibels(plain), silent)
+        weighted = (terms.extra_weight > 0) & (abs(plain_rise) < _WIDEST_SHIFT_DB)
+        if not _any(weighted):
+            return plain_rise
         # ATPC weights no power by more than this, and adds nothing while all is under its cut.
-        low = min(high - float(to_db(1 + self._extra_weight)), self.cuts_db[0] - self._max_db) - 1
-        while high - low > _SHORT_OF_A_STEP_DB:
-            middle = (low + high) / 2
-            if self.long_term_percent(self._measure, middle) <= budget_percent:
-                low = middle
-            else:
-                high = middle
-        return low - _SHORT_OF_A_STEP_DB
+        high = _where(weighted, plain_rise, 0.0)
+        by_weight = high - _decibels(1 + terms.extra_weight)
+        by_cut = terms.cuts_db[0] - self.max_db
+        low = _where(by_cut < by_weight, by_cut, by_weight) - 1
+        hopeless = low == -math.inf  # A_w is 0, so ATPC weights even the faintest interference
+        low = _where(weighted, _where(hopeless, -_WIDEST_SHIFT_DB, low), high)
+        while _any(unsettled := high - low > _SHORT_OF_A_STEP_DB):
+            middle = _where(unsettled, (low + high) / 2, low)
+            fits = self.figure_percent(terms.measure, middle) <= budget_percent
+            low, high = _where(fits, middle, low), _where(fits & unsettled, high, middle)
+        rise = _where(low == -_WIDEST_SHIFT_DB, -math.inf, low - _SHORT_OF_A_STEP_DB)
+        return _where(weighted, rise, plain_rise)
+
+
+# On floats, NumPy's own functions would take longer than the whole pass over a short record.
+
+
+def _where(condition: Flags, yes: Floats, no: Floats) -> Floats:
+    if isinstance(condition, np.ndarray):
+        return np.where(condition, yes, no)
+    return yes if condition else no
+
+
+def _any(flags: Flags) -> bool:
+    return bool(flags.any() if isinstance(flags, np.ndarray) else flags)
+
+
+def _ratio(level_db: Floats) -> Floats:
+    return 10.0 ** (level_db / 10)
+
+
+def _decibels(ratio: Floats) -> Floats:
+    """Return a ratio's level, or -inf for one that is not above 0."""
+    if isinstance(ratio, np.ndarray):
+        return to_db(np.maximum(ratio, 0.0))
+    return 10 * math.log10(ratio) if ratio > 0 else -math.inf

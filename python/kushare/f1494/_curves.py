@@ -7,21 +7,23 @@ import numpy as np
 
 from kushare import _core
 from kushare._base.checks import FloatArray, Numbers, Spec, warn
-from kushare._base.units import NEPERS_PER_DB, from_db, to_db
+from kushare._base.units import NEPERS_PER_DB, to_db
 from kushare.errors import InputError
+from kushare.f1494 import _curve_doubts
+from kushare.f1494._doubts import Doubt
 from kushare.f1494._limits import TAIL_FRACTION
-from kushare.f1494._summary import LEVEL, WEIGHT, Samples, Summary
+from kushare.f1494._samples import Samples
+from kushare.f1494._summary import LEVEL, WEIGHT, Summary
 
 # Flaws up to these shares of the time are put down to digitising and mended; larger ones refused.
 _SLACK = 0.01
 _LARGEST_MISSING_TAIL = 0.05
 _ROUNDING = 1e-12
-_COARSE_FDP_RATIO = 1.25
 
 _FRACTION = Spec("", -_SLACK, 1 + _SLACK, hint="a fraction; for percentages pass percent=True")
 _PERCENT = Spec("%", -100 * _SLACK, 100 * (1 + _SLACK))
 
-Converted = tuple[Summary, list[str]]
+Converted = tuple[Summary, list[str], list[Doubt]]
 
 
 def from_cdf(in_db: Numbers, cumulative: Numbers, percent: bool) -> Converted:
@@ -31,11 +33,22 @@ def from_cdf(in_db: Numbers, cumulative: Numbers, percent: bool) -> Converted:
     return _from_curve("CDF", levels, (whole - shares) / whole)
 
 
-def from_exceedance(in_db: Numbers, exceedance_percent: Numbers) -> Converted:
-    """Convert the percentage of the time for which each level is exceeded."""
+def from_exceedance(in_db: Numbers, exceedance_percent: Numbers, *, settled: bool) -> Converted:
+    """Convert the percentage of the time for which each level is exceeded.
+
+    Unless the scale is ``settled``, values that look like fractions are doubted.
+    """
     name = "exceedance_percent"
     levels, shares = _points(in_db, name, _PERCENT.array(name, exceedance_percent))
-    return _from_curve("exceedance curve", levels, shares / 100.0)
+    summary, notes, doubts = _from_curve("exceedance curve", levels, shares / 100.0)
+    if not settled and 0 < shares.max() <= 1 + _SLACK:
+        text = (
+            f"{name} reaches only {shares.max():g} %. If these are fractions of the time, multiply "
+            "them by 100; if they are percentages, start the curve with a point at 100."
+        )
+        warn(text)
+        doubts.insert(0, Doubt(text))
+    return summary, notes, doubts
 
 
 def from_histogram(in_db: Numbers, weights: Numbers) -> Converted:
@@ -44,23 +57,27 @@ def from_histogram(in_db: Numbers, weights: Numbers) -> Converted:
     if levels.ndim != 1 or amounts.ndim != 1 or len(levels) - len(amounts) not in (0, 1):
         raise InputError(
             f"in_db has shape {levels.shape} and weights has shape {amounts.shape}; a histogram of "
-            "n weights takes n levels or n + 1 edges"
+            "n weights takes n levels or n + 1 edges, and numpy.histogram returns the weights first"
         )
     if not amounts.any():
         raise InputError("the histogram is empty: no weight is above 0")
     shares = amounts / amounts.sum()
     if len(levels) == len(shares):
         strongest = shares[shares > 0][levels[shares > 0].argmax()]
-        return Samples(levels, shares).summarise((), 1), _tail_notes("histogram", strongest)
+        summary = Samples(levels, shares).summarise((), 1)
+        order = np.argsort(levels, kind="stable")
+        doubts = _curve_doubts.of_histogram(levels[order], amounts[order], summary)
+        return summary, _tail_notes("histogram", strongest), doubts
     if levels[0] > levels[-1]:
-        levels, shares = levels[::-1], shares[::-1]
+        levels, shares, amounts = levels[::-1], shares[::-1], amounts[::-1]
     if np.any(disordered := levels[1:] <= levels[:-1]):
         at = int(disordered.argmax())
         raise InputError(
             f"in_db has the edge {levels[at + 1]:g} dB next to {levels[at]:g} dB; the edges of a "
             "histogram must all rise or all fall"
         )
-    return _from_segments("histogram", levels[:-1], levels[1:], shares)
+    summary, notes, doubts = _from_segments("histogram", levels[:-1], levels[1:], shares)
+    return summary, notes, doubts + _curve_doubts.of_histogram(levels, amounts, summary)
 
 
 def _points(in_db: Numbers, name: str, shares: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -80,11 +97,11 @@ def _from_curve(kind: str, levels: FloatArray, exceeded: FloatArray) -> Converte
     # What lies under the first point counts at it, and what lies beyond the last counts at that.
     shares = -np.diff(np.concatenate([[1.0], mended, [0.0]]))
     lows, highs = np.concatenate([levels[:1], levels]), np.concatenate([levels, levels[-1:]])
-    summary, notes = _from_segments(kind, lows, highs, shares)
+    summary, notes, doubts = _from_segments(kind, lows, highs, shares)
     if flaws:
         notes.insert(0, f"The {kind} was mended: it {'; it '.join(flaws)}.")
         warn(notes[0])
-    return summary, notes
+    return summary, notes, doubts + _curve_doubts.of_curve(kind, levels, mended, summary)
 
 
 def _mend(kind: str, levels: FloatArray, exceeded: FloatArray) -> tuple[FloatArray, list[str]]:
@@ -132,14 +149,8 @@ def _from_segments(kind: str, lows: FloatArray, highs: FloatArray, shares: Float
     samples = Samples(np.append(highs[~wide], levels), np.append(shares[~wide], weights))
     summary = replace(samples.summarise((), 1), min_db=float(lows[0]), max_db=float(highs[-1]))
 
-    notes = _tail_notes(kind, shares[-1])
-    least, most = (100 * float(np.sum(shares * from_db(ends))) for ends in (lows, highs))
-    if most > _COARSE_FDP_RATIO * least:
-        notes.append(
-            f"The {kind} is coarse. Time was spread evenly in dB between its levels; the levels "
-            f"alone allow any FDP from {least:.3g} % to {most:.3g} %."
-        )
-    return summary, notes
+    coarse = _curve_doubts.of_segments(kind, lows, highs, shares, summary)
+    return summary, _tail_notes(kind, shares[-1]), coarse
 
 
 def _slices(

@@ -1,17 +1,23 @@
 """The integration over fading and interference that F.1494, Annex 1, §1 describes."""
 
-from typing import Any
-
 import numpy as np
 
 from kushare._base.checks import Numbers
 from kushare._base.units import NEPERS_PER_DB
-from kushare.f1494._intake import as_distribution
-from kushare.f1494._link import Link, one_link
+from kushare.f1494._accumulator import Source, as_distribution
+from kushare.f1494._distribution import record_of
+from kushare.f1494._intake import Chunks
+from kushare.f1494._link import Link, atpc_cuts_db, net_margin_db, one_link
+from kushare.f1494._record import Record
+from kushare.f1494._slips import warn_of_slips
 
 
 def exact_degradation_percent(
-    source: Any, link: Link, *, weights: Numbers | None = None, threads: int | None = None
+    source: Source,
+    link: Link,
+    *,
+    weights: Numbers | Chunks | None = None,
+    threads: int | None = None,
 ) -> float:
     """Return the rise in outage time that the interference causes, from the link's fade law.
 
@@ -25,9 +31,16 @@ def exact_degradation_percent(
     >>> round(exact_degradation_percent([-10.0309], link), 2)
     4.23
     """
-    cells = as_distribution(source, weights, one_link(link), threads)._cells
+    distribution = as_distribution(source, weights, atpc_cuts_db(one_link(link)), threads)
+    warn_of_slips(distribution.notes)
+    return degradation_percent(record_of(distribution), link)
+
+
+def degradation_percent(record: Record, link: Link) -> float:
+    """Integrate over a record's cells."""
+    cells = record.cells
     used = cells.share > 0
     loss_db = np.log1p(cells.power[used] / cells.share[used]) / NEPERS_PER_DB
-    outage = link.fade_percent(link._net_margin_db(loss_db))
+    outage = link.fade_percent(net_margin_db(link, loss_db))
     rise = outage / link.fade_percent(link.fade_margin_db) - 1.0
     return 100.0 * float(np.sum(cells.share[used] * rise))

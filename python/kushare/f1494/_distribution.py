@@ -1,9 +1,9 @@
 """The distribution of I/N over time."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, overload
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.f1494 import _curves, _store
 from kushare.f1494._doubts import Doubt, gathered
+from kushare.f1494._intake import Chunks, take_samples
 from kushare.f1494._link import Link, atpc_cuts_db
-from kushare.f1494._ranking import Cells
-from kushare.f1494._summary import Samples, Summary
+from kushare.f1494._record import Record
+from kushare.f1494._samples import ShortRecord
+from kushare.f1494._summary import Summary
 
 _ANY_LEVEL = Spec("dB", minus_inf=True, plus_inf=True)
 _PERCENT = Spec("%", 0.0, 100.0)
@@ -45,7 +47,7 @@ class Distribution(Result):
     (50.0, -10.0)
     """
 
-    _summary: Summary
+    _summary: Summary | ShortRecord
     _sampled: bool = True  # false for a curve, which has shares of the time but no duration
     reading: dict[str, Any] | None = None
     notes: tuple[str, ...] = ()
@@ -54,6 +56,8 @@ class Distribution(Result):
     _title: ClassVar[str] = "Distribution of I/N"
 
     def __post_init__(self) -> None:
+        if isinstance(self._summary, ShortRecord):
+            return
         if not isinstance(self._summary, Summary):
             raise InputError("make a Distribution with from_samples, from_cdf or from_histogram")
         if not self._summary.count:
@@ -70,13 +74,14 @@ class Distribution(Result):
         *,
         link: Link | None = None,
         threads: int | None = None,
-    ) -> Self:
+    ) -> "Distribution":
         """Summarise samples of I/N in one pass.
 
         Parameters
         ----------
         in_db
-            Levels up to 300 dB, in any shape. ``-inf`` is no power.
+            One record of levels up to 300 dB; ``-inf`` is no power. An array of several series is
+            pooled, with a doubt that says so.
         weights
             The duration of each sample, in any one unit; equal by default.
         link
@@ -84,26 +89,31 @@ class Distribution(Result):
         threads
             How many threads to use; the result does not depend on it.
         """
-        return cls(Samples.of(in_db, weights).summarise(atpc_cuts_db(link), threads))
+        return taken("in_db", in_db, weights, atpc_cuts_db(link), threads)
 
     @classmethod
-    def from_cdf(cls, in_db: Numbers, cumulative: Numbers, *, percent: bool = False) -> Self:
+    def from_cdf(
+        cls, in_db: Numbers, cumulative: Numbers, *, percent: bool = False
+    ) -> "Distribution":
         """Take the fraction (or percentage) of the time for which each level is not exceeded.
 
         The points may come in any order, and are joined by straight lines. Small flaws of a
         digitised curve are mended toward more interference, with a warning that names them.
         """
-        return cls._from_shares(*_curves.from_cdf(in_db, cumulative, flag("percent", percent)))
+        return from_shares(*_curves.from_cdf(in_db, cumulative, flag("percent", percent)))
 
     @classmethod
-    def from_exceedance(cls, in_db: Numbers, exceedance_percent: Numbers) -> Self:
-        """Take the percentage of the time for which each level is exceeded, as `from_cdf` does."""
-        return cls._from_shares(*_curves.from_exceedance(in_db, exceedance_percent))
+    def from_exceedance(cls, in_db: Numbers, exceedance_percent: Numbers) -> "Distribution":
+        """Take the percentage of the time for which each level is exceeded, as `from_cdf` does.
+
+        Values that never pass 1 look like fractions, and draw a warning and a doubt.
+        """
+        return from_shares(*_curves.from_exceedance(in_db, exceedance_percent, settled=False))
 
     @classmethod
-    def from_histogram(cls, in_db: Numbers, weights: Numbers) -> Self:
+    def from_histogram(cls, in_db: Numbers, weights: Numbers) -> "Distribution":
         """Take n counts or shares, either at n levels or spread evenly between n + 1 edges."""
-        return cls._from_shares(*_curves.from_histogram(in_db, weights))
+        return from_shares(*_curves.from_histogram(in_db, weights))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -116,14 +126,14 @@ class Distribution(Result):
     def save(self, path: PathLike) -> None:
         """Write the distribution, whole, to a versioned file; the usual suffix is ``.kdist``."""
         described = {"sampled": self._sampled, "reading": self.reading, "notes": self.notes}
-        _store.save(path, self._summary, described, self._doubts)
+        _store.save(path, self._record.summary, described, self._doubts)
 
     def merge(self, other: "Distribution") -> "Distribution":
         """Return the distribution of this record followed by another.
 
         For interferers that act at the same time, see `aggregate` and `power_sum_db`.
         """
-        summary = self._as_record().merged(instance("other", other, Distribution)._as_record())
+        summary = joinable(self).merged(joinable(instance("other", other, Distribution)))
         doubts = self._doubts + doubts_of(other)
         return annotated(Distribution(summary), notes=self.notes + other.notes, doubts=doubts)
 
@@ -140,7 +150,7 @@ class Distribution(Result):
     @property
     def total_weight(self) -> float | None:
         """The sum of the weights, or the count without them; None for a curve or a histogram."""
-        return float(self._summary.weights.sum()) if self._sampled else None
+        return self._record.total_weight if self._sampled else None
 
     @property
     def min_in_db(self) -> float:
@@ -155,8 +165,12 @@ class Distribution(Result):
     @property
     def mean_in_db(self) -> float:
         """The level of the mean power."""
-        return float(to_db(self._cells.mean))
+        return float(to_db(self._record.mean))
 
+    @overload
+    def exceedance_percent(self, level_db: float) -> float: ...
+    @overload
+    def exceedance_percent(self, level_db: Numbers) -> Floats: ...
     def exceedance_percent(self, level_db: Numbers) -> Floats:
         """Return the percentage of the time for which I/N is strictly above each level.
 
@@ -164,23 +178,27 @@ class Distribution(Result):
         between.
         """
         levels = _ANY_LEVEL.array("level_db", level_db)
-        percent: Floats = scalar_or_array(100.0 * self._cells.share_above(levels))
+        percent: Floats = scalar_or_array(100.0 * self._record.cells.share_above(levels))
         return percent
 
+    @overload
+    def level_db(self, percent: float) -> float: ...
+    @overload
+    def level_db(self, percent: Numbers) -> Floats: ...
     def level_db(self, percent: Numbers) -> Floats:
         """Return the lowest level exceeded for no more than each percentage of the time.
 
         It is within 0.01 dB, and exact among the strongest samples.
         """
         shares = _PERCENT.array("percent", percent) / 100.0
-        levels = np.maximum(self._cells.level_exceeded(shares), self.min_in_db)
+        levels = np.maximum(self._record.cells.level_exceeded(shares), self.min_in_db)
         level: Floats = scalar_or_array(np.where(shares == 0, self.max_in_db, levels))
         return level
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Distribution) or not super().__eq__(other):
             return False
-        return _store.pack(self._summary) == _store.pack(other._summary)
+        return _store.pack(self._record.summary) == _store.pack(record_of(other).summary)
 
     def __hash__(self) -> int:
         return hash((self._summary.count, self.min_in_db, self.max_in_db))
@@ -191,27 +209,15 @@ class Distribution(Result):
             f"mean_in_db={self.mean_in_db:.6g})"
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_cells"}
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_record"}
 
     @cached_property
-    def _cells(self) -> Cells:
-        return Cells(self._summary)
+    def _record(self) -> Record:
+        return Record(self._summary)
 
-    @classmethod
-    def _from_shares(cls, summary: Summary, notes: Sequence[str]) -> Self:
-        return cls(summary, _sampled=False, notes=tuple(notes))
-
-    def _as_record(self) -> Summary:
-        if not self._sampled:
-            raise InputError(
-                "a distribution made from a curve, a histogram or an aggregate has no duration, so "
-                "it cannot be joined to another record; use aggregate for independent interferers"
-            )
-        return self._summary
-
-    def _with_reading(self, reading: Mapping[str, Any], notes: Sequence[str]) -> Self:
-        return annotated(self, reading=reading, notes=notes)  # type: ignore[return-value]
+    def _with_reading(self, reading: Mapping[str, Any], notes: Iterable[str]) -> "Distribution":
+        return annotated(self, reading=reading, notes=notes)
 
     def _public_fields(self) -> dict[str, Any]:
         names = ("sample_count", "total_weight", "min_in_db", "max_in_db", "mean_in_db")
@@ -228,12 +234,16 @@ class Distribution(Result):
 
     def _tables(self, limit: int | None) -> list[Table]:
         fields = self._public_fields()
-        curve = column_table(
-            "Level exceeded for a percentage of the time", fields["exceedance"], None
-        )
+        columns = dict(zip(("time (%)", "I/N (dB)"), fields["exceedance"].values(), strict=True))
+        curve = column_table("Level exceeded for a percentage of the time", columns, None)
         apart = ("exceedance", "reading", "notes", "doubts")
         figures = {name: value for name, value in fields.items() if name not in apart}
         return [field_table(self._title, figures), curve]
+
+
+def record_of(distribution: Distribution) -> Record:
+    """Return the sums and cells behind a distribution."""
+    return distribution._record  # noqa: SLF001
 
 
 def doubts_of(distribution: Distribution) -> tuple[Doubt, ...]:
@@ -260,3 +270,38 @@ def annotated(
         notes=tuple(dict.fromkeys(sentences)),
         _doubts=all_doubts,
     )
+
+
+def joinable(distribution: Distribution) -> Summary:
+    """Return the summary of a distribution that has a duration."""
+    if distribution.sample_count is None:
+        raise InputError(
+            "a distribution made from a curve, a histogram or an aggregate has no duration, so "
+            "it cannot be joined to another record; use aggregate for independent interferers"
+        )
+    return record_of(distribution).summary
+
+
+def taken(
+    name: str,
+    source: Numbers | Chunks,
+    weights: Numbers | Chunks | None,
+    cuts_db: tuple[float, ...],
+    threads: int | None,
+) -> Distribution:
+    """Return the distribution of a user's samples, with what is said of their likely slips."""
+    kept, notes, doubts = take_samples(name, source, weights, cuts_db, threads)
+    distribution = Distribution(kept)
+    return annotated(distribution, notes=notes, doubts=doubts) if notes or doubts else distribution
+
+
+def from_shares(
+    summary: Summary, notes: Iterable[str] = (), doubts: Iterable[Doubt] = ()
+) -> Distribution:
+    """Return a distribution that has shares of the time but no duration."""
+    return annotated(Distribution(summary, _sampled=False), notes=notes, doubts=doubts)
+
+
+def from_settled_exceedance(in_db: Numbers, exceedance_percent: Numbers) -> Distribution:
+    """Do as `Distribution.from_exceedance`, for values that are known to be percentages."""
+    return from_shares(*_curves.from_exceedance(in_db, exceedance_percent, settled=True))

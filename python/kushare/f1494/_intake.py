@@ -2,119 +2,87 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from functools import reduce
 from itertools import zip_longest
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from kushare._base.checks import Numbers
+from kushare._base.units import is_quantity
 from kushare.errors import InputError
-from kushare.f1494._accumulator import Accumulator
-from kushare.f1494._distribution import Distribution
-from kushare.f1494._link import Link, atpc_cuts_db
-from kushare.f1494._summary import Samples, Summary
+from kushare.f1494 import _lazy, _slips
+from kushare.f1494._doubts import Doubt
+from kushare.f1494._samples import Samples, ShortRecord
+from kushare.f1494._summary import Summary
+from kushare.f1494._tally import Tally
 
-_NAME = "source"
-_MERGED_AT_ONCE = 8
+Chunks: TypeAlias = Iterator[Numbers]
 
 
-def as_distribution(
-    source: Any, weights: Numbers | None, link: Link | None, threads: int | None
-) -> Distribution:
-    """Make the one pass over ``source``, unless it has been made already."""
-    if isinstance(source, Distribution | Accumulator):
-        if weights is not None:
-            raise InputError(f"weights go with samples; a {type(source).__name__} has its own")
-        return source if isinstance(source, Distribution) else source.distribution()
-    if isinstance(source, str | os.PathLike):
-        raise InputError(f"source is {source!r}; read a file with kushare.io.read_interference")
-    if _is_dask(source):
-        summary = _summarise_dask(source, weights, atpc_cuts_db(link), threads)
-    elif _is_chunked(source):
-        summary = _summarise_chunks(source, weights, Accumulator(link=link, threads=threads))
+def take_samples(
+    name: str,
+    source: Numbers | Chunks,
+    weights: Numbers | Chunks | None,
+    cuts_db: tuple[float, ...],
+    threads: int | None,
+) -> tuple[Summary | ShortRecord, list[str], list[Doubt]]:
+    """Make the one pass; return what it keeps, and the notes and doubts about likely slips."""
+    levels: Any = source
+    durations: Any = weights
+    is_bare = type(source) is np.ndarray or not is_quantity(source)
+    if type(source) is not np.ndarray or weights is not None:
+        refuse_a_path(name, source)
+        levels, durations = _lazy.unwrapped(name, source, weights)
+    kept: Summary | ShortRecord
+    if _lazy.is_dask(levels):
+        record = (levels, _lazy.matched(name, levels, durations), cuts_db)
+        (kept,) = _lazy.summaries(name, [record], threads)
+        doubts = _slips.pooling_doubts(levels.shape)
+    elif _is_chunked(levels):
+        tally = Tally(cuts_db, threads)
+        _add_chunks(name, levels, durations, tally)
+        kept, doubts = tally.settled(), list(tally.doubts)
+        if isinstance(levels, list | tuple):
+            doubts += _slips.list_doubts(levels, weighted=weights is not None)
     else:
-        summary = Samples.of(source, weights, _NAME).summarise(atpc_cuts_db(link), threads)
-    if not summary.count:
+        samples = Samples.of(levels, durations, name)
+        kept = samples.kept(cuts_db, threads)
+        doubts = _slips.pooling_doubts(samples.levels.shape) + _slips.weight_doubts(samples.weights)
+    if not kept.count:
         cause = "" if weights is None else ", or its weights are all 0"
-        raise InputError(f"source is empty{cause}: there is no I/N sample to judge")
-    return Distribution(summary)
+        raise InputError(f"{name} is empty{cause}: there is no I/N sample to judge")
+    return kept, [_slips.NO_NEGATIVE_LEVEL] * (is_bare and kept.min_db >= 0), doubts
 
 
-def _is_dask(value: Any) -> bool:
-    return hasattr(value, "to_delayed") and hasattr(value, "chunks")
+def refuse_a_path(name: str, source: object) -> None:
+    """Point the name of a file to the reader."""
+    if isinstance(source, str | os.PathLike):
+        raise InputError(f"{name} is {source!r}; read a file with kushare.io.read_interference")
 
 
-def _is_chunked(value: Any) -> bool:
+def _is_chunked(value: object) -> bool:
     if isinstance(value, list | tuple):
         return bool(value) and all(isinstance(item, np.ndarray) and item.ndim for item in value)
-    return isinstance(value, Iterator)
+    return type(value) is not np.ndarray and isinstance(value, Iterator)
 
 
-def _summarise_chunks(chunks: Iterable[Any], weights: Any, accumulator: Accumulator) -> Summary:
+def _add_chunks(name: str, chunks: Iterable[Any], weights: Any, tally: Tally) -> None:
     missing = object()
     pairs: Iterable[tuple[Any, Any]]
     if weights is None:
         pairs = ((chunk, None) for chunk in chunks)
-    elif isinstance(weights, Iterator) or _is_chunked(weights):
+    elif _is_chunked(weights):
         pairs = zip_longest(chunks, weights, fillvalue=missing)
     else:
         raise InputError(
-            "source comes in chunks, so weights must be an iterator of matching chunks"
+            f"{name} comes in chunks, so weights must be an iterator of matching chunks"
         )
     for number, (chunk, chunk_weights) in enumerate(pairs):
         try:
             if chunk is missing or chunk_weights is missing:
-                raise InputError("source and weights have different numbers of chunks")
+                raise InputError(f"{name} and weights have different numbers of chunks")
             if isinstance(chunk, tuple) and _is_chunked(chunk):
                 raise InputError("it is a tuple of arrays; pass the chunks of weights as weights=")
-            accumulator._add(Samples.of(chunk, chunk_weights, _NAME))
+            tally.add(name, chunk, chunk_weights)
         except InputError as error:
             raise InputError(f"chunk {number}: {error}") from None
-    return accumulator._settled()
-
-
-def _summarise_dask(
-    levels: Any, weights: Any, cuts_db: tuple[float, ...], threads: int | None
-) -> Summary:
-    import dask.array
-    from dask.delayed import delayed
-
-    arrays: Any = dask.array
-    blocks = levels.to_delayed()
-    weight_blocks = np.full(blocks.shape, None)
-    if weights is not None:
-        if not _is_dask(weights):
-            weights = arrays.asarray(Samples.of(weights, weights, "weights").weights)
-        try:
-            weights = arrays.broadcast_to(weights, levels.shape).rechunk(levels.chunks)
-        except ValueError as error:
-            raise InputError(
-                f"weights has shape {weights.shape}, which does not broadcast to the shape of "
-                f"source, {levels.shape}"
-            ) from error
-        weight_blocks = weights.to_delayed()
-    # Dask already runs one block a core.
-    threads = 1 if threads is None else threads
-    parts = [
-        delayed(_summarise_block)(blocks[index], weight_blocks[index], index, cuts_db, threads)
-        for index in np.ndindex(blocks.shape)
-    ]
-    while len(parts) > 1:
-        starts = range(0, len(parts), _MERGED_AT_ONCE)
-        parts = [delayed(_merge_all)(*parts[start : start + _MERGED_AT_ONCE]) for start in starts]
-    summary: Summary = parts[0].compute()
-    return summary
-
-
-def _summarise_block(
-    levels: Any, weights: Any, index: tuple[int, ...], cuts_db: tuple[float, ...], threads: int
-) -> Summary:
-    try:
-        return Samples.of(levels, weights, _NAME).summarise(cuts_db, threads)
-    except InputError as error:
-        raise InputError(f"block {list(index)}: {error}") from None
-
-
-def _merge_all(*summaries: Summary) -> Summary:
-    return reduce(Summary.merged, summaries)

@@ -1,13 +1,14 @@
-"""A fixed link, and what a short burst of interference costs it (F.1494, Annex 1, §2)."""
+"""A fixed link: its fade margin, fading, objectives and power control (F.1494, Annex 1)."""
 
 import math
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Self
+from dataclasses import dataclass
+from typing import ClassVar, Generic, cast, overload
 
 import numpy as np
 
 from kushare._base.checks import (
     Floats,
+    FloatsT,
     Numbers,
     Spec,
     broadcast_shape,
@@ -20,16 +21,17 @@ from kushare._base.results import Result, fields_of
 from kushare._base.units import NEPERS_PER_DB, to_db
 from kushare.errors import InputError
 from kushare.f1494 import _fading
-from kushare.f1494._limits import SHORT_TERM_LIMIT_DB, SHORT_TERM_TIME_PERCENT
 
-_OBJECTIVE = Spec("%", 1e-12, 100.0)
-_SPECS = {
-    "fade_margin_db": Spec("dB", 0.0, 150.0, above=True),
+_OBJECTIVE_SLIP = "an objective is the time in error, not the time free of it"
+LINK_SPECS = {
+    "fade_margin_db": Spec(
+        "dB", 0.0, 150.0, above=True, usually_under=80.0, slip="is it the system gain?"
+    ),
     # P.530's law stops falling with depth under q_t = -3, or above p0 = 2000 %.
     "q_t": Spec("", -3.0, 50.0),
     "p0_percent": Spec("%", 1e-9, 2000.0),
-    "epo_ses_percent": _OBJECTIVE,
-    "epo_es_percent": _OBJECTIVE,
+    "epo_ses_percent": Spec("%", 1e-12, 100.0, usually_under=50.0, slip=_OBJECTIVE_SLIP),
+    "epo_es_percent": Spec("%", 1e-12, 100.0, usually_under=50.0, slip=_OBJECTIVE_SLIP),
     "atpc_range_db": Spec("dB", 0.0, 150.0),
     "atpc_threshold_db": Spec("dB", 0.0, 150.0),
 }
@@ -42,16 +44,14 @@ PRESETS = {
     "national-37": (37.0, 2.2, 7.5e-3, 0.6),
 }
 _PRESET_ATPC_RANGE_DB = 13.0
-# How far short of the fade margin each kind of errored second begins (Tables 1 and 2).
-_SES_BACKOFF_DB = 1.0
-_ES_BACKOFF_DB = 5.0
+DEFAULT_ATPC_THRESHOLD_DB = 10.0
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Link(Result):
+@dataclass(frozen=True, eq=False, kw_only=True, init=False)
+class Link(Result, Generic[FloatsT]):
     """A fixed link as Rec. ITU-R F.1494, Annex 1 describes one.
 
-    Fields may be arrays for `short_term` and `fade_percent`; a verdict takes one link.
+    Fields may be arrays for `assess_many`, `short_term` and `fade_percent`, but not for `assess`.
 
     Parameters
     ----------
@@ -74,28 +74,72 @@ class Link(Result):
     (14.0, 3.24)
     """
 
-    fade_margin_db: Numbers
-    q_t: Numbers | None = None
-    p0_percent: Numbers | None = None
-    epo_ses_percent: Numbers | None = None
-    epo_es_percent: Numbers | None = None
-    atpc_range_db: Numbers = 0.0
-    atpc_threshold_db: Numbers = 10.0
-    _shape: tuple[int, ...] = field(init=False, repr=False)
+    fade_margin_db: FloatsT
+    q_t: FloatsT | None
+    p0_percent: FloatsT | None
+    epo_ses_percent: FloatsT | None
+    epo_es_percent: FloatsT | None
+    atpc_range_db: FloatsT
+    atpc_threshold_db: FloatsT
 
     _title: ClassVar[str] = "Fixed link"
 
-    def __post_init__(self) -> None:
-        if (self.q_t is None) == (self.p0_percent is None):
+    @overload
+    def __init__(
+        self: "Link[float]",
+        *,
+        fade_margin_db: float,
+        q_t: float | None = ...,
+        p0_percent: float | None = ...,
+        epo_ses_percent: float | None = ...,
+        epo_es_percent: float | None = ...,
+        atpc_range_db: float = ...,
+        atpc_threshold_db: float = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Link[Floats]",
+        *,
+        fade_margin_db: Numbers,
+        q_t: Numbers | None = ...,
+        p0_percent: Numbers | None = ...,
+        epo_ses_percent: Numbers | None = ...,
+        epo_es_percent: Numbers | None = ...,
+        atpc_range_db: Numbers = ...,
+        atpc_threshold_db: Numbers = ...,
+    ) -> None: ...
+    def __init__(
+        self,
+        *,
+        fade_margin_db: Numbers,
+        q_t: Numbers | None = None,
+        p0_percent: Numbers | None = None,
+        epo_ses_percent: Numbers | None = None,
+        epo_es_percent: Numbers | None = None,
+        atpc_range_db: Numbers = 0.0,
+        atpc_threshold_db: Numbers = DEFAULT_ATPC_THRESHOLD_DB,
+    ) -> None:
+        if (q_t is None) == (p0_percent is None):
             raise InputError("give the fading by exactly one of q_t and p0_percent")
-        if (self.epo_ses_percent is None) != (self.epo_es_percent is None):
+        if (epo_ses_percent is None) != (epo_es_percent is None):
             raise InputError("give both epo_ses_percent and epo_es_percent, or neither")
-        checked = {
-            name: spec.frozen(name, getattr(self, name))
-            for name, spec in _SPECS.items()
-            if name not in _OPTIONAL or getattr(self, name) is not None
+        given = {
+            "fade_margin_db": fade_margin_db,
+            "q_t": q_t,
+            "p0_percent": p0_percent,
+            "epo_ses_percent": epo_ses_percent,
+            "epo_es_percent": epo_es_percent,
+            "atpc_range_db": atpc_range_db,
+            "atpc_threshold_db": atpc_threshold_db,
         }
-        vars(self).update(checked, _shape=broadcast_shape(checked))
+        checked = {
+            name: None
+            if value is None and name in _OPTIONAL
+            else LINK_SPECS[name].frozen(name, value)  # type: ignore[arg-type]
+            for name, value in given.items()
+        }
+        broadcast_shape(checked)
+        vars(self).update(checked)
         impossible = np.logical_and(self.atpc_range_db > 0, self.full_power_range_db < 0)
         if impossible.any():
             label = element("fade_margin_db", impossible.shape, int(impossible.argmax()))
@@ -104,8 +148,14 @@ class Link(Result):
                 "never run at its low power; lower one of them"
             )
 
+    @overload
     @classmethod
-    def preset(cls, name: str, **changes: Any) -> Self:
+    def preset(cls, name: str, **changes: float | None) -> "Link[float]": ...
+    @overload
+    @classmethod
+    def preset(cls, name: str, **changes: Numbers | None) -> "Link[Floats]": ...
+    @classmethod
+    def preset(cls, name: str, **changes: Numbers | None) -> "Link[Floats]":
         """Return one of the Annex's three example links, each with 13 dB of ATPC.
 
         ``name`` is ``"international-37"``, ``"international-47"`` or ``"national-37"``, and
@@ -113,7 +163,7 @@ class Link(Result):
         """
         margin, q_t, ses, es = PRESETS[choice("name", name, PRESETS)]
         for changed in changes:
-            choice("a changed field", changed, _SPECS)
+            choice("a changed field", changed, LINK_SPECS)
         fields = {
             "fade_margin_db": margin,
             "q_t": q_t if changes.get("p0_percent") is None else None,
@@ -121,14 +171,17 @@ class Link(Result):
             "epo_es_percent": es,
             "atpc_range_db": _PRESET_ATPC_RANGE_DB,
         }
-        return cls(**{**fields, **changes})
+        return cls(**{**fields, **changes})  # type: ignore[arg-type]
 
     @property
-    def full_power_range_db(self) -> Floats:
+    def full_power_range_db(self) -> FloatsT:
         """A_w of Annex 1, §4: the fade margin less the ATPC range and threshold."""
-        a_w: Floats = self.fade_margin_db - self.atpc_range_db - self.atpc_threshold_db
-        return a_w
+        return cast("FloatsT", self.fade_margin_db - self.atpc_range_db - self.atpc_threshold_db)
 
+    @overload
+    def fade_percent(self, depth_db: float) -> FloatsT: ...
+    @overload
+    def fade_percent(self, depth_db: Numbers) -> Floats: ...
     def fade_percent(self, depth_db: Numbers) -> Floats:
         """Return the percentage of the worst month in which fades exceed a depth (P.530).
 
@@ -138,100 +191,59 @@ class Link(Result):
         broadcast_shape({"depth_db": depth, "q_t": self.q_t, "p0_percent": self.p0_percent})
         if self.q_t is not None:
             percent = _fading.percent_from_q_t(np.maximum(depth, 0.0), self.q_t)
-        else:
+        elif self.p0_percent is not None:
             percent = _fading.percent_from_p0(np.maximum(depth, 0.0), self.p0_percent)
         result: Floats = scalar_or_array(np.where(depth < 0, 100.0, percent))
         return result
 
-    def _net_margin_db(self, loss_db: Any) -> Any:
-        """Return the fade that the link still survives when it has lost this much margin."""
-        at_low_power = self.fade_margin_db - self.atpc_range_db - loss_db
-        # With more than the threshold left, ATPC acts before the outage: Table 1's "13 + 13".
-        return at_low_power + np.where(at_low_power > self.atpc_threshold_db, self.atpc_range_db, 0)
+
+def net_margin_db(link: Link, loss_db: Floats) -> Floats:
+    """Return the fade that a link still survives when it has lost this much margin."""
+    at_low_power = link.fade_margin_db - link.atpc_range_db - loss_db
+    # With more than the threshold left, ATPC acts before the outage: Table 1's "13 + 13".
+    return at_low_power + np.where(at_low_power > link.atpc_threshold_db, link.atpc_range_db, 0)
 
 
-@dataclass(frozen=True, eq=False)
-class ShortTermCase(Result):
-    """One column of Table 1 (SES) or Table 2 (ES) of F.1494.
-
-    Attributes
-    ----------
-    net_margin_db
-        The fade margin left during the interference, not under 0.
-    fade_percent
-        A, the percentage of the time for which fading exceeds it.
-    occurrence_percent
-        The percentage of the time for which both happen together.
-    epo_percent
-        The link's objective.
-    d_st_percent
-        The share of that objective which is used up.
-    """
-
-    net_margin_db: Floats
-    fade_percent: Floats
-    occurrence_percent: Floats
-    epo_percent: Floats
-    d_st_percent: Floats
+def shape_of(link: Link) -> tuple[int, ...]:
+    """Return the shape to which a link's fields broadcast."""
+    arrays = [value.shape for value in vars(link).values() if isinstance(value, np.ndarray)]
+    return np.broadcast_shapes(*arrays) if arrays else ()
 
 
-@dataclass(frozen=True, eq=False)
-class ShortTerm(Result):
-    """The short-term degradation: a `ShortTermCase` for ``ses`` and ``es``, and the worse D_st."""
-
-    ses: ShortTermCase
-    es: ShortTermCase
-    d_st_percent: Floats
-
-    _title: ClassVar[str] = "Short-term degradation"
-
-
-def short_term(
-    link: Link,
-    *,
-    in_db: Numbers = SHORT_TERM_LIMIT_DB,
-    time_percent: Numbers = SHORT_TERM_TIME_PERCENT,
-) -> ShortTerm:
-    """Return D_st, the cost of an I/N of ``in_db`` for ``time_percent`` of the time.
-
-    This is the calculation of Rec. ITU-R F.1494, Annex 1, §2 and Tables 1 and 2.
-
-    Examples
-    --------
-    >>> round(short_term(Link.preset("international-37")).ses.d_st_percent, 1)
-    2.7
-    """
-    if instance("link", link, Link).epo_ses_percent is None:
-        raise InputError("D_st needs the link's epo_ses_percent and epo_es_percent")
-    level = Spec("dB", 0.0, 150.0).array("in_db", in_db)
-    time = Spec("%", 0.0, 100.0).array("time_percent", time_percent)
-    shape = broadcast_shape({**fields_of(link), "in_db": level, "time_percent": time})
-
-    def case(backoff_db: float, epo_percent: Any) -> ShortTermCase:
-        net_margin = np.maximum(link._net_margin_db(backoff_db + level), 0.0)
-        fade = link.fade_percent(net_margin)
-        occurrence = fade * time / 100.0
-        figures = (net_margin, fade, occurrence, epo_percent, 100.0 * occurrence / epo_percent)
-        return ShortTermCase(*(scalar_or_array(np.broadcast_to(f, shape)) for f in figures))
-
-    ses, es = case(_SES_BACKOFF_DB, link.epo_ses_percent), case(_ES_BACKOFF_DB, link.epo_es_percent)
-    return ShortTerm(ses, es, scalar_or_array(np.maximum(ses.d_st_percent, es.d_st_percent)))
-
-
-def one_link(link: Any) -> Link:
+def one_link(link: object) -> Link[float]:
     """Return ``link`` if it describes a single link."""
     checked = instance("link", link, Link)
-    if checked._shape:
+    if shape := shape_of(checked):
         raise InputError(
-            f"link has fields of shape {checked._shape}; a record is judged for one link"
+            f"link has fields of shape {shape}; a record is judged for one link, and assess_many "
+            "takes several"
         )
-    return checked
+    return cast("Link[float]", checked)
+
+
+def link_at(link: Link, shape: tuple[int, ...], index: tuple[int, ...]) -> Link[float]:
+    """Return one of an array of links, which are broadcast to ``shape``."""
+    one = object.__new__(Link)  # its fields have been checked, and warned of, already
+    for name, value in fields_of(link).items():
+        vars(one)[name] = None if value is None else float(np.broadcast_to(value, shape)[index])
+    return one_link(one)
+
+
+def cuts_of(link: Link) -> tuple[Floats, ...]:
+    """Return the levels above which §4 weights I/N, for ΔFDP and for D_lt.
+
+    There are none without ATPC, and among links that have it, one that has not gets +inf.
+    """
+    has_atpc = np.greater(link.atpc_range_db, 0)
+    if not has_atpc.any():
+        return ()
+    a_w = np.where(has_atpc, link.full_power_range_db, np.inf)
+    # ΔFDP counts 10 log(1 + i/n) ≥ A_w, which takes in the level itself.
+    expm1 = np.vectorize(math.expm1, otypes=[float])  # saved files hold this very level
+    level = np.where(has_atpc, np.nextafter(to_db(expm1(a_w * NEPERS_PER_DB)), -np.inf), np.inf)
+    return scalar_or_array(level), scalar_or_array(a_w)
 
 
 def atpc_cuts_db(link: Link | None) -> tuple[float, ...]:
-    """Return the levels above which §4 weights I/N, for ΔFDP and for D_lt; none without ATPC."""
-    if link is None or not one_link(link).atpc_range_db:
-        return ()
-    a_w = float(link.full_power_range_db)
-    # ΔFDP counts 10 log(1 + i/n) ≥ A_w, which takes in the level itself.
-    return math.nextafter(to_db(math.expm1(a_w * NEPERS_PER_DB)), -math.inf), a_w
+    """Return the `cuts_of` one link, or none for no link."""
+    return () if link is None else tuple(map(float, cuts_of(one_link(link))))

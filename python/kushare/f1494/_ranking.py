@@ -2,17 +2,19 @@
 
 import math
 from bisect import bisect_right
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kushare import _core
-from kushare._base.checks import FloatArray
+from kushare._base.checks import FloatArray, Floats
 from kushare._base.units import NEPERS_PER_DB, from_db, to_db
 from kushare.f1494._summary import Summary
 
+Positions = NDArray[np.intp]
+
 # A share such as 1e-6 of 1e6 samples must come to one whole sample, whatever the rounding.
-_ROUNDING = 1 + 1e-12
+ROUNDING = 1 + 1e-12
 
 
 class Cells:
@@ -29,7 +31,7 @@ class Cells:
         with np.errstate(invalid="ignore"):  # the cell of no power lies at -inf
             low, high = np.fmax(low, 2 * mean - high), np.fmin(high, 2 * mean - low)
 
-        total = math.fsum(summary.weights.tolist())
+        total = float(summary.weights.sum())
         self.low = np.concatenate([low, summary.tail_db])
         self.high = np.concatenate([high, summary.tail_db])
         weight = np.concatenate([weight, summary.tail_weights])
@@ -42,12 +44,7 @@ class Cells:
         self._power_from = _sums_from(self.power)
         self._power_under = np.concatenate([[0.0], np.cumsum(self.power)])
 
-    @property
-    def mean(self) -> float:
-        """The mean of i/n."""
-        return float(self._power_under[-1])
-
-    def share_above(self, level_db: Any) -> Any:
+    def share_above(self, level_db: Floats) -> Floats:
         """Return the share of the time for which each level is exceeded."""
         cell, part = self._locate_level(level_db)
         return np.minimum(self._share_from[cell + 1] + part * self.share[cell], 1.0)
@@ -61,24 +58,24 @@ class Cells:
         """Return the part of the mean i/n that comes from a level and below."""
         return self._power_below(*self._locate_level(level_db))
 
-    def level_exceeded(self, share: Any) -> Any:
+    def level_exceeded(self, share: Floats) -> Floats:
         """Return the lowest level that is exceeded for no more than each share of the time."""
-        cell, part = self._locate_share(share * _ROUNDING)
+        cell, part = self._locate_share(share * ROUNDING)
         return self.high[cell] - part * self._width(cell)
 
     def trimmed_mean(self, share: float) -> tuple[float, float]:
         """Return the mean i/n without the strongest ``share`` of the time, and its error bound."""
         cell, part = self._locate_share(share)
-        if part > 1 / _ROUNDING:
+        if part > 1 / ROUNDING:
             part = 1.0
         doubt = min(part, 1 - part) * self.power[cell] * self._width(cell) * NEPERS_PER_DB
         return self._power_below(cell, part), float(doubt)
 
-    def _width(self, cell: Any) -> Any:
+    def _width(self, cell: Positions) -> FloatArray:
         with np.errstate(invalid="ignore"):
             return np.fmax(self.high[cell] - self.low[cell], 0.0)
 
-    def _locate_level(self, level_db: Any) -> tuple[Any, Any]:
+    def _locate_level(self, level_db: Floats) -> tuple[Positions, Floats]:
         """Return the first cell that reaches above each level, and how much of it is above."""
         cell = np.minimum(np.searchsorted(self.high, level_db, side="right"), len(self.high) - 1)
         low, high = self.low[cell], self.high[cell]
@@ -86,20 +83,20 @@ class Cells:
             inside = (high - level_db) / (high - low)
         return cell, np.where(level_db >= high, 0.0, np.where(level_db < low, 1.0, inside))
 
-    def _locate_share(self, share: Any) -> tuple[Any, Any]:
+    def _locate_share(self, share: Floats) -> tuple[Positions, Floats]:
         """Return the cell in which the strongest ``share`` ends, and how much of it that takes."""
         above = np.searchsorted(self._share_from[::-1], share, side="right")
         cell = np.maximum(len(self.share) - above, 0)
         taken = np.minimum(share - self._share_from[cell + 1], self.share[cell])
         return cell, taken / np.maximum(self.share[cell], np.finfo(float).tiny)
 
-    def _top_of(self, cell: Any, part: Any) -> float:
+    def _top_of(self, cell: Positions, part: Floats) -> float:
         """Return the power in the upper ``part`` of a cell."""
         span = float(self._width(cell)) * NEPERS_PER_DB
         portion = math.expm1(-part * span) / math.expm1(-span) if span > 1e-12 else part
         return float(self.power[cell] * portion)
 
-    def _power_below(self, cell: Any, part: Any) -> float:
+    def _power_below(self, cell: Positions, part: Floats) -> float:
         return float(self._power_under[cell] + (self.power[cell] - self._top_of(cell, part)))
 
 

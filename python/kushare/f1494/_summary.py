@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kushare import _core
-from kushare._base.checks import FloatArray, Numbers, Spec, as_floats, broadcast_shape
-from kushare._base.runtime import thread_count
-from kushare._base.units import in_seconds
-from kushare.errors import InputError
+from kushare._base.checks import FloatArray, Spec
 
 LEVEL = Spec("dB", high=_core.highest_db, minus_inf=True, hint="I/N is in decibels")
 WEIGHT = Spec("", 0.0, _core.highest_weight)
@@ -49,20 +46,34 @@ class Summary:
 
     @classmethod
     def from_kernel(
-        cls, sums: dict[str, Any], cuts_db: tuple[float, ...], floor_db: float, *, weighted: bool
+        cls,
+        sums: dict[str, Any],
+        cuts_db: tuple[float, ...],
+        floor_db: float,
+        *,
+        weighted: bool,
+        capacity: int | None = None,
     ) -> Self:
-        """Wrap the kernel's answer to a request with these cuts and this floor."""
+        """Wrap the kernel's answer to a request with these cuts, this floor and this capacity."""
         cut_sums = zip(
             sums.pop("cut_weights").tolist(), sums.pop("cut_powers").tolist(), strict=True
         )
         for levels in ("min_db", "max_db", "tail_db"):
             sums[levels] += 0.0  # which of 0.0 and -0.0 the kernel kept depends on the threads
+        capacity = capacity or (WEIGHTED_TAIL_CAPACITY if weighted else TAIL_CAPACITY)
+        if not weighted:
+            sums["tail_db"].sort()
+            for name in ("tail_db", "tail_weights"):
+                sums[name] = sums[name][-capacity:].copy()
+        if len(tail_db := sums["tail_db"]) >= capacity:
+            floor_db = max(floor_db, float(tail_db.min() if weighted else tail_db[0]))
         return cls(
             **sums,
             weighted_count=sums["count"] if weighted else 0,
             cuts=dict(zip(cuts_db, cut_sums, strict=True)),
             floor_db=floor_db,
-        )._trimmed()
+            ordered=not weighted,
+        )
 
     def merged(self, other: "Summary") -> "Summary":
         """Return the summary of both records."""
@@ -72,7 +83,7 @@ class Summary:
         weights = np.bincount(bins, np.concatenate([self.weights, other.weights]))
         powers = np.bincount(bins, np.concatenate([self.powers, other.powers]))
         used = np.flatnonzero(weights > 0)
-        return Summary(
+        joined = Summary(
             count=self.count + other.count,
             weighted_count=self.weighted_count + other.weighted_count,
             min_db=min(self.min_db, other.min_db),
@@ -88,7 +99,8 @@ class Summary:
             floor_db=max(self.floor_db, other.floor_db),
             tail_db=np.concatenate([self.tail_db, other.tail_db]),
             tail_weights=np.concatenate([self.tail_weights, other.tail_weights]),
-        )._trimmed()
+        )
+        return joined.trimmed()
 
     def weighted_by(self, weight: float) -> "Summary":
         """Return the summary with every weight multiplied."""
@@ -111,16 +123,16 @@ class Summary:
             levels, weights = levels[order], weights[order]
         else:
             levels = np.sort(levels)
-        kept = slice(-self._capacity, None)
+        kept = slice(-self.capacity, None)
         return replace(self, tail_db=levels[kept], tail_weights=weights[kept], ordered=True)
 
     @property
-    def _capacity(self) -> int:
+    def capacity(self) -> int:
         return WEIGHTED_TAIL_CAPACITY if self.weighted_count else TAIL_CAPACITY
 
-    def _trimmed(self) -> Self:
+    def trimmed(self) -> Self:
         """Raise the floor as far as the capacity asks. Sorting can wait until the end."""
-        floor_db, spare = self.floor_db, len(self.tail_db) - self._capacity
+        floor_db, spare = self.floor_db, len(self.tail_db) - self.capacity
         if spare >= 0:
             floor_db = max(floor_db, float(np.partition(self.tail_db, spare)[spare]))
         kept = np.flatnonzero(self.tail_db >= floor_db)
@@ -131,7 +143,7 @@ class Summary:
             tail_weights=self.tail_weights[kept],
         )
         # Samples that tie at the floor must not pile up.
-        return trimmed.in_order() if len(kept) > 2 * self._capacity else trimmed
+        return trimmed.in_order() if len(kept) > 2 * self.capacity else trimmed
 
 
 def _lexical_order(levels: FloatArray, weights: FloatArray) -> NDArray[np.intp]:
@@ -143,49 +155,3 @@ def _lexical_order(levels: FloatArray, weights: FloatArray) -> NDArray[np.intp]:
     ranks = np.cumsum(np.append(False, ascending[1:] > ascending[:-1]), dtype=np.int64)
     order: NDArray[np.intp] = by_weight[np.sort(ranks << 32 | by_level) & 0xFFFFFFFF]
     return order
-
-
-@dataclass(frozen=True)
-class Samples:
-    """Levels and their weights as arrays that the kernel can read, with their range unchecked."""
-
-    levels: NDArray[Any]
-    weights: NDArray[Any] | None
-    name: str = "in_db"
-
-    @classmethod
-    def of(cls, in_db: Numbers, weights: Numbers | None, name: str = "in_db") -> Self:
-        """Convert units and types, and check the shapes."""
-        if hasattr(type(in_db), "columns") and len(in_db.columns) > 1:
-            raise InputError(f"{name} is a table of several columns; give only the column of I/N")
-        levels = as_floats(name, in_db, LEVEL.unit)
-        if weights is None:
-            return cls(levels, None, name)
-        weights = as_floats("weights", in_seconds(weights), WEIGHT.unit)
-        if broadcast_shape({name: levels, "weights": weights}) != levels.shape:
-            raise InputError(
-                f"weights has shape {weights.shape}, which does not broadcast to the shape of "
-                f"{name}, {levels.shape}: each sample takes one weight"
-            )
-        return cls(levels, weights, name)
-
-    def check(self) -> None:
-        """Refuse the first value that is out of range."""
-        LEVEL.check(self.name, self.levels)
-        if self.weights is not None:
-            WEIGHT.check("weights", self.weights)
-
-    def summarise(
-        self, cuts_db: tuple[float, ...], threads: int | None, floor_db: float = -math.inf
-    ) -> Summary:
-        """Make the pass. Samples under ``floor_db`` are left out of the tail."""
-        weighted = self.weights is not None
-        capacity = WEIGHTED_TAIL_CAPACITY if weighted else TAIL_CAPACITY
-        request = _core.SeriesRequest(capacity, floor_db, cuts_db)
-        by_columns = not weighted and self.levels.flags.f_contiguous
-        levels = self.levels.T if by_columns else self.levels
-        sums = _core.series_summarise(levels, self.weights, request, thread_count(threads))
-        if sums is None:
-            self.check()
-            raise InputError(f"{self.name} changed while it was being read")
-        return Summary.from_kernel(sums, cuts_db, floor_db, weighted=weighted)

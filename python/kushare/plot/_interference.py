@@ -1,14 +1,25 @@
 """Interference into a fixed link, over time."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from kushare._base.units import to_db
-from kushare.f1494 import Assessment, Distribution, assess, limits
+from kushare.f1494 import (
+    Assessment,
+    Assessments,
+    Distribution,
+    Source,
+    assess,
+    limits,
+    measure_name,
+    record_names,
+    tally_words,
+    verdict_words,
+)
 from kushare.ngso import Simulation
-from kushare.plot._axes import BLUE, GREY, ORANGE, RED, axes_for, finish, label_plainly
+from kushare.plot._axes import BLUE, GREY, ORANGE, RED, as_label, axes_for, finish, label_plainly
 from kushare.plot._figures import Drawing, drawings_of
 
 if TYPE_CHECKING:
@@ -16,17 +27,19 @@ if TYPE_CHECKING:
 
 _RAREST_PERCENT = 1e-5
 _WIDEST_SPAN_DB = 80.0
+_MOST_BARS = 30
 
 
-def exceedance(source: Any, *, ax: "Axes | None" = None) -> "Axes":
+def exceedance(source: Assessment | Simulation | Source, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the time for which each I/N is exceeded, on a log axis, with the criteria of F.1494.
 
     ``source`` is an assessment, a simulation (its worst azimuth) or anything that ``f1494.assess``
     takes. The long-term criterion is on the mean, so it is drawn as the mean power beside the
     steady level that would use the whole budget.
     """
-    where = ""
+    where, conclusive = "", True
     if isinstance(source, Simulation):
+        conclusive = getattr(source, "conclusive", True)
         source, where = source.assessment, f" at azimuth {source.worst_azimuth_deg:g}°"
     verdict = source if isinstance(source, Assessment) else assess(source)
     record, limit_db = verdict.distribution, limits.SHORT_TERM_LIMIT_DB
@@ -52,12 +65,37 @@ def exceedance(source: Any, *, ax: "Axes | None" = None) -> "Axes":
         ax.plot(*point, "D", color=ORANGE, label="advice for ATPC: 15 dB for 0.001 %")
     _shade_unresolved(ax, record)
     label_plainly(ax, (1,))
-    title = f"F.1494{where}: {'compliant' if verdict.compliant else 'not compliant'}"
+    words = verdict_words(verdict.compliant, conclusive and verdict.conclusive)
+    title = f"F.1494{where}: {words.replace('NOT compliant', 'not compliant')}"
     return finish(ax, title, "I/N, dB", "Time exceeded, %", ncols=2)
 
 
+def _headroom(verdicts: Assessments, *, ax: "Axes") -> "Axes":
+    """Draw the headroom of the records that have least, as bars."""
+    rooms, names = np.ravel(verdicts.headroom_db), record_names(verdicts)
+    shown = np.argsort(rooms, kind="stable")[:_MOST_BARS]
+    passed, settled = np.ravel(verdicts.compliant)[shown], np.ravel(verdicts.conclusive)[shown]
+    lengths = np.clip(rooms[shown], -_WIDEST_SPAN_DB, _WIDEST_SPAN_DB)
+    for which, colour, label in (
+        (settled & passed, BLUE, "compliant"),
+        (settled & ~passed, RED, "not compliant"),
+        (~settled, ORANGE, "not conclusive"),
+    ):
+        if which.any():
+            bars = ax.barh(np.flatnonzero(which), lengths[which], 0.6, color=colour, label=label)
+            texts = [f"{room:.2f}" for room in rooms[shown][which]]
+            ax.bar_label(bars, texts, padding=3, fontsize="small")
+    ax.axvline(0, color=GREY, lw=1)
+    ax.set_yticks(range(len(shown)), [as_label(names[k]) for k in shown])
+    ax.use_sticky_edges = False
+    ax.margins(x=0.12)
+    ax.set_ylim(len(shown) - 0.4, -0.6)
+    which_records = f"The {len(shown)} with least" if len(shown) < len(rooms) else ""
+    return finish(ax, f"F.1494: {tally_words(verdicts)}", "Headroom, dB", which_records)
+
+
 def _mark_long_term(ax: "Axes", verdict: Assessment) -> None:
-    name = verdict._measure_name
+    name = measure_name(verdict)
     for percent, colour, style, label in (
         (verdict.long_term_percent, BLUE, ":", f"{name} {verdict.long_term_percent:.4g} %"),
         (verdict.budget_percent, RED, "--", f"long-term budget {verdict.budget_percent:.3g} %"),
@@ -78,3 +116,9 @@ def _shade_unresolved(ax: "Axes", record: Distribution) -> None:
 @drawings_of.register
 def _(result: Assessment, contour: object = None) -> list[Drawing]:
     return [Drawing(partial(exceedance, result))]
+
+
+@drawings_of.register
+def _(result: Assessments, contour: object = None) -> list[Drawing]:
+    bars = min(np.size(result.compliant), _MOST_BARS)
+    return [Drawing(partial(_headroom, result), 2.0 + 0.22 * bars)]

@@ -1,10 +1,13 @@
 """The report of an F.1494 verdict."""
 
-from kushare._base.display import field_table
-from kushare._base.results import tables_of
-from kushare.f1494 import Assessment
+import numpy as np
+
+from kushare._base.display import Table, field_table
+from kushare._base.results import fields_of, tables_of
+from kushare.f1494 import Assessment, Assessments, tally_words, verdict_words
 from kushare.report._content import Basis, Content, content_of
 
+_TITLE = "Protection of a fixed link"
 FIXED_LINK = Basis(
     "Rec. ITU-R F.1494 (2000)",
     {
@@ -19,6 +22,7 @@ FIXED_LINK = Basis(
         "Exactly +20 dB passes. A maximum of 19.995 dB or more takes D_st from the budget.",
         "D_lt leaves out the strongest millionth of the time.",
         "The text allows FDP or D_lt; the table of criteria names the one that decided.",
+        "A verdict is conclusive unless the doubts about its record could together turn it.",
         "The text gives no ATPC threshold. Unless the link states one it is 10 dB, which "
         "reproduces Tables 1 and 2.",
     ),
@@ -27,15 +31,36 @@ FIXED_LINK = Basis(
 
 @content_of.register
 def _fixed_link(result: Assessment) -> Content:
-    verdict = "Compliant" if result.compliant else "Not compliant"
-    names = ("measure", "short_term", "atpc_weighting", "frequency_ghz")
-    options = field_table("Options", {name: getattr(result, name) for name in names})
-    details = [options, *tables_of(result.distribution)]
     return Content(
-        "Protection of a fixed link",
-        verdict,
+        _TITLE,
+        verdict_words(result.compliant, result.conclusive).capitalize(),
         result.compliant,
         FIXED_LINK,
-        result.reasons,
-        details,
+        result.reasons + result.doubts,
+        [_options(result), *tables_of(result.distribution)],
+        result.conclusive,
     )
+
+
+@content_of.register
+def _many_records(result: Assessments) -> Content:
+    details = [_options(result)]
+    if result.link is not None:
+        given = {
+            k: np.ravel(v).tolist() for k, v in fields_of(result.link).items() if v is not None
+        }
+        details.append(field_table("Link", given))
+    return Content(
+        _TITLE,
+        tally_words(result).lower(),
+        bool(np.all(result.compliant)),
+        FIXED_LINK,
+        result.doubts,
+        details,
+        bool(np.all(result.conclusive)),
+    )
+
+
+def _options(result: Assessment | Assessments) -> Table:
+    names = ("measure", "short_term", "atpc_weighting", "frequency_ghz")
+    return field_table("Options", {name: getattr(result, name) for name in names})

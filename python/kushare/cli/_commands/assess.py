@@ -3,18 +3,18 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption
+from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption, write_table
 from kushare.cli._output import (
     CheckFlag,
     JsonFlag,
+    StrictFlag,
     ThreadsOption,
     exit_on_failure,
     option,
     progress_bar,
     show,
 )
+from kushare.cli._parameters import Argument, Context, Option
 from kushare.cli._table_options import DecimalOption, EncodingOption, SeparatorOption, SheetOption
 from kushare.errors import InputError
 
@@ -23,10 +23,10 @@ if TYPE_CHECKING:
 
 
 def assess(
-    context: typer.Context,
+    context: Context,
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE...", help="Tables, .npy or .kdist; - is standard input."),
+        Argument(metavar="FILE...", help="Tables, .npy or .kdist; - is standard input."),
     ],
     combine: Annotated[
         str | None,
@@ -36,6 +36,9 @@ def assess(
             "HOW",
         ),
     ] = None,
+    each: Annotated[
+        bool, Option("--each", help="Judge each column or file by itself, one to a row.")
+    ] = False,
     link: Annotated[
         str | None,
         option("Example link: international-37, international-47 or national-37.", "NAME"),
@@ -76,7 +79,7 @@ def assess(
         str | None, option("What the rows are: samples, cdf, exceedance or histogram.", "NAME")
     ] = None,
     percent: Annotated[
-        bool | None, typer.Option("--percent/--fraction", help="Scale of a curve's probabilities.")
+        bool | None, Option("--percent/--fraction", help="Scale of a curve's probabilities.")
     ] = None,
     time_column: Annotated[
         str | None, option("Column of times; 0 weighs all rows alike.", "NAME")
@@ -89,7 +92,7 @@ def assess(
         float | None, option("No sample lasts longer, which leaves gaps out.", "SECONDS")
     ] = None,
     skip_bad_rows: Annotated[
-        bool, typer.Option("--skip-bad-rows", help="Count and skip rows that cannot be read.")
+        bool, Option("--skip-bad-rows", help="Count and skip rows that cannot be read.")
     ] = False,
     header_line: Annotated[int | None, option("Line of the names; 0 for none.", "LINE")] = None,
     sheet: SheetOption = None,
@@ -99,8 +102,12 @@ def assess(
     save: Annotated[
         Path | None, option("Save the distribution, to assess again or to combine.", "FILE.kdist")
     ] = None,
+    output: Annotated[
+        Path | None, option("With --each, write the rows as CSV.", "FILE.csv")
+    ] = None,
     threads: ThreadsOption = None,
     check: CheckFlag = False,
+    strict: StrictFlag = False,
     as_json: JsonFlag = False,
     plot: PlotOption = None,
     report: ReportOption = None,
@@ -111,8 +118,15 @@ def assess(
     or a histogram. Most files need no option, and the result says how each was read. Link options
     describe a link of your own, or change the example named by --link.
     """
+    import numpy as np
+
     from kushare import f1494, io
-    from kushare.f1494 import FREQUENCY, check_options
+
+    if each and (combine is not None or save is not None):
+        other = "--combine" if combine is not None else "--save"
+        raise InputError(f"--each judges the records apart, so it cannot go with {other}")
+    if output is not None and not each:
+        raise InputError("--output writes the rows of --each; for one verdict, see --json")
 
     victim = _link(
         link,
@@ -131,44 +145,51 @@ def assess(
         "atpc_weighting": atpc_weighting.lower(),
     }
     # A slip in the options must not cost a long read.
-    check_options(**criteria)
+    terms = f1494.check_options(**criteria)
     if frequency_ghz is not None:
-        FREQUENCY.scalar("frequency_ghz", frequency_ghz)
+        f1494.FREQUENCY.scalar("frequency_ghz", frequency_ghz)
     # Adding a run to a saved distribution, in place, loses nothing.
     in_place = (
         save is not None and save.suffix == ".kdist" and save.resolve() in map(Path.resolve, files)
     )
     deliverables = Deliverables(
-        context, plot, report, inputs=files, outputs=[] if in_place else [save]
+        context, plot, report, inputs=files, outputs=[] if in_place else [save], tables=[output]
     )
 
     with progress_bar("Reading") as progress:
-        distribution = io.read_interference(
-            files,
-            column=column or None,
-            noise_dbm=noise_dbm,
-            unit=unit,
-            kind=kind,
-            percent=percent,
-            time_column=time_column,
-            weight_column=weight_column,
-            date_order=date_order,
-            max_step_s=max_step_s,
-            skip_bad_rows=skip_bad_rows,
-            combine=combine,
-            header_line=header_line,
-            sheet=sheet,
-            encoding=encoding,
-            separator=separator,
-            decimal=decimal,
-            link=victim,
-            threads=threads,
-            progress=lambda done, total: progress(done, total) if done < total else None,
-        )
-    result = f1494.assess(distribution, **criteria, frequency_ghz=frequency_ghz, threads=threads)
-    with deliverables.written(result, (lambda: distribution.save(save)) if save else None):
+        reading: dict[str, Any] = {
+            "column": column or None,
+            "noise_dbm": noise_dbm,
+            "unit": unit,
+            "kind": kind,
+            "percent": percent,
+            "time_column": time_column,
+            "weight_column": weight_column,
+            "date_order": date_order,
+            "max_step_s": max_step_s,
+            "skip_bad_rows": skip_bad_rows,
+            "header_line": header_line,
+            "sheet": sheet,
+            "encoding": encoding,
+            "separator": separator,
+            "decimal": decimal,
+            "link": victim,
+            "threads": threads,
+            "progress": lambda done, total: progress(done, total) if done < total else None,
+        }
+        result: f1494.Assessment | f1494.Assessments
+        if each:
+            records = io.each_interference(files, **reading)
+            result = rows = f1494.assess_named(records, terms, frequency_ghz)
+            write = (lambda: write_table(output, rows.to_columns())) if output else None
+        else:
+            record = io.read_interference(files, combine=combine, **reading)
+            result = f1494.assess(record, **criteria, frequency_ghz=frequency_ghz)
+            write = (lambda: record.save(save)) if save else None
+    with deliverables.written(result, write):
         show(result, as_json=as_json)
-    exit_on_failure(check=check, passed=result.compliant)
+    passed, conclusive = bool(np.all(result.compliant)), bool(np.all(result.conclusive))
+    exit_on_failure(check=check, passed=passed, strict=strict, conclusive=conclusive)
 
 
 def _link(preset: str | None, **fields: float | None) -> "Link | None":
