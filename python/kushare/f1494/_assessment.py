@@ -90,10 +90,6 @@ class Assessment(Result):
     distribution: Distribution
     notes: tuple[str, ...]
 
-    @property
-    def _measure_name(self) -> str:
-        return measure_name(self)
-
     def _notes(self) -> tuple[str, ...]:
         return doubts_first(self.doubts, self.notes)
 

@@ -216,9 +216,6 @@ class Distribution(Result):
     def _record(self) -> Record:
         return Record(self._summary)
 
-    def _with_reading(self, reading: Mapping[str, Any], notes: Iterable[str]) -> "Distribution":
-        return annotated(self, reading=reading, notes=notes)
-
     def _public_fields(self) -> dict[str, Any]:
         names = ("sample_count", "total_weight", "min_in_db", "max_in_db", "mean_in_db")
         return {

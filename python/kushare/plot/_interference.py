@@ -37,9 +37,8 @@ def exceedance(source: Assessment | Simulation | Source, *, ax: "Axes | None" = 
     takes. The long-term criterion is on the mean, so it is drawn as the mean power beside the
     steady level that would use the whole budget.
     """
-    where, conclusive = "", True
+    where = ""
     if isinstance(source, Simulation):
-        conclusive = getattr(source, "conclusive", True)
         source, where = source.assessment, f" at azimuth {source.worst_azimuth_deg:g}°"
     verdict = source if isinstance(source, Assessment) else assess(source)
     record, limit_db = verdict.distribution, limits.SHORT_TERM_LIMIT_DB
@@ -65,7 +64,7 @@ def exceedance(source: Assessment | Simulation | Source, *, ax: "Axes | None" = 
         ax.plot(*point, "D", color=ORANGE, label="advice for ATPC: 15 dB for 0.001 %")
     _shade_unresolved(ax, record)
     label_plainly(ax, (1,))
-    words = verdict_words(verdict.compliant, conclusive and verdict.conclusive)
+    words = verdict_words(verdict.compliant, verdict.conclusive)
     title = f"F.1494{where}: {words.replace('NOT compliant', 'not compliant')}"
     return finish(ax, title, "I/N, dB", "Time exceeded, %", ncols=2)
 

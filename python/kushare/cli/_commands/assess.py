@@ -70,7 +70,7 @@ def assess(
         list[str] | None, option("Column of levels, by name or from 1; repeatable.", "NAME")
     ] = None,
     unit: Annotated[
-        str | None, option("Unit of the levels: db, linear, dbm, dbw, w or mw.", "NAME")
+        str | None, option("Unit of the levels: db, linear, percent, dbm, dbw, w or mw.", "NAME")
     ] = None,
     noise_dbm: Annotated[
         float | None, option("Receiver noise, for files of interference power.", "DBM")
@@ -114,9 +114,9 @@ def assess(
 ) -> None:
     """Judge interference into a fixed link (F.1494).
 
-    FILE holds I/N or interference power: samples, with times or without, a CDF, an exceedance curve
-    or a histogram. Most files need no option, and the result says how each was read. Link options
-    describe a link of your own, or change the example named by --link.
+    FILE holds I/N, dT/T or interference power: samples, with times or without, a CDF, an exceedance
+    curve or a histogram. Most files need no option, and the result says how each was read. Link
+    options describe a link of your own, or change the example named by --link.
     """
     import numpy as np
 
