@@ -5,6 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kushare._core._beam import *
+from kushare._core._links import *
 from kushare._core._mask import *
 from kushare._core._orbit import *
 from kushare._core._path import *

@@ -1,0 +1,170 @@
+// Decides, cell by cell, how closely a link's satellites must be followed.
+#include <stdexcept>
+
+#include "links/share.hpp"
+
+namespace kushare::links {
+namespace {
+
+// A jump of doubt d at a random time costs Simpson's rule 0.145·d, so over n cells a doubt of this
+// times √n of the level leaves FDP a standard error under 0.2 %.
+constexpr double doubt_for_the_mean = 0.012;
+constexpr double most_doubt = 0.5;
+// The maximum may be off by twice this share, which is 0.07 dB.
+constexpr double doubt_for_the_peak = 0.008;
+constexpr double worst_of_a_doubt = 1.5;
+
+void spread(const std::vector<orbit::System>& systems, Interval& interval) {
+    for (std::size_t mark = 0; mark < marks; ++mark) {
+        const Wide time = static_cast<double>(mark) / (marks - 1) - 0.5;
+        std::array<double, orbit::stencil> weights{};
+        for (std::size_t j = 0; j < orbit::stencil; ++j) {
+            weights[j] = polynomial(time, orbit::lagrange[j]).first();
+        }
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+            for (std::size_t i = 0; i < interval.satellite_count; i += Wide::size) {
+                Wide sum = 0;
+                for (std::size_t j = 0; j < orbit::stencil; ++j) {
+                    sum = fma(Wide::load(interval.nodes[j][axis] + i), weights[j], sum);
+                }
+                sum.store(interval.at_marks[mark][axis] + i);
+            }
+        }
+    }
+    // The radius has its turning points half an orbit apart, and is flat there.
+    constexpr double to_spare = 0.995;
+    interval.lowest_radii.clear();
+    for (const orbit::System& system : systems) {
+        double least = infinite;
+        for (const std::size_t mark : {std::size_t{0}, cells, marks - 1}) {
+            const auto& [x, y, z] = interval.at_marks[mark];
+            for (const orbit::Span& span : system.satellites) {
+                for (std::size_t k = span.first; k < span.end; ++k) {
+                    least = std::min(least, x[k] * x[k] + y[k] * y[k] + z[k] * z[k]);
+                }
+            }
+        }
+        interval.lowest_radii.push_back(to_spare * std::sqrt(least));
+    }
+}
+
+class Follower {
+  public:
+    Follower(const Interval& interval, Victim& victim, Workspace& space)
+        : interval_(interval),
+          victim_(victim),
+          sums_(space.steps.data()),
+          rows_{sums_ + most_steps_at_a_time, sums_ + 2 * most_steps_at_a_time} {
+        std::size_t first = 0;
+        shares_.reserve(victim.view.systems.size());
+        for (std::size_t k = 0; k < victim.view.systems.size(); ++k) {
+            const std::size_t end = Survey(interval, victim, k, space).fill(first);
+            shares_.emplace_back(interval, victim.view, victim.view.systems[k],
+                                 orbit::Span{first, end}, space);
+            first = end;
+        }
+        const double duration = static_cast<double>(victim.step_count) * victim.step;
+        const double cell_count = duration / interval.duration * cells;
+        share_in_doubt_ = std::min(doubt_for_the_mean * std::sqrt(cell_count), most_doubt);
+        for (std::size_t lane = 0; lane < Wide::size; ++lane) {
+            lane_numbers_[lane] = static_cast<double>(lane);
+        }
+    }
+
+    double through(std::size_t cell, const orbit::Kernels& orbits) {
+        const std::size_t in_run = interval_.number * cells + cell;
+        std::size_t first = steps_before(victim_, interval_.duration, in_run);
+        const std::size_t end = steps_before(victim_, interval_.duration, in_run + 1);
+        if (first == end) return 0;
+        double floor = 0;
+        for (Share& share : shares_) {
+            share.move_to(cell);
+            floor += share.floor();
+        }
+        const double least_mean = victim_.power_sum / static_cast<double>(victim_.step_count);
+        const double stride = victim_.step / interval_.duration;
+        double sum = 0;
+        for (; first < end; first += most_steps_at_a_time) {
+            const double start =
+                static_cast<double>(first) * stride - static_cast<double>(interval_.number) - 0.5;
+            const orbit::Steps steps{first, std::min(most_steps_at_a_time, end - first), start,
+                                     stride};
+            settle(cell, steps, share_in_doubt_ * std::max(floor, least_mean));
+            sum += orbits.to_levels(sums_, steps.count);
+            if (!victim_.counter.add(sums_, steps.count)) {
+                throw std::range_error("I/N is out of range");
+            }
+        }
+        victim_.power_sum += sum;
+        return sum;
+    }
+
+  private:
+    // Where the maximum of the run may lie, the doubt that the mean allows is too much.
+    void settle(std::size_t cell, const orbit::Steps& steps, double allowed) {
+        while (true) {
+            double limit = allowed;
+            double left = doubt_at(limit);
+            for (; left > allowed; left = doubt_at(limit)) limit *= 0.6;
+            const double peak = find_sums(cell, steps, limit);
+            victim_.sure_peak = std::max(victim_.sure_peak, peak - worst_of_a_doubt * left);
+            const double known = victim_.sure_peak * (1 + doubt_for_the_peak);
+            const double harmless = std::max(known - peak, doubt_for_the_peak * peak);
+            if (worst_of_a_doubt * left <= harmless) return;
+            allowed = std::min(left / 2, harmless / worst_of_a_doubt);
+        }
+    }
+
+    [[nodiscard]] double doubt_at(double limit) const {
+        double sum = 0;
+        for (const Share& share : shares_) sum += share.squared_doubt(limit);
+        return std::sqrt(sum);
+    }
+
+    // Returns the highest of them.
+    double find_sums(std::size_t cell, const orbit::Steps& steps, double limit) {
+        std::fill_n(sums_, orbit::padded(steps.count), 0.0);
+        Parabola rest{};
+        for (const Share& share : shares_) share.add(limit, steps, rows_, sums_, rest);
+
+        // In a time that runs from -1 to 1 over the cell.
+        const std::array<double, 3> curve{rest[1], (rest[2] - rest[0]) / 2,
+                                          (rest[0] + rest[2]) / 2 - rest[1]};
+        const double start = (steps.start + 0.5) * (2 * cells) - static_cast<double>(2 * cell + 1);
+        Wide highest = 0;
+        for (std::size_t step = 0; step < steps.count; step += Wide::size) {
+            const Wide number = Wide::load(lane_numbers_) + static_cast<double>(step);
+            const Wide smooth = polynomial(fma(number, steps.stride * (2 * cells), start), curve);
+            const Wide sum = Wide::load(sums_ + step) + max(smooth, 0);
+            highest = max(highest, select(number < static_cast<double>(steps.count), sum, 0));
+            sum.store(sums_ + step);
+        }
+        const auto& [a, b, c, d] = highest.part;
+        return xsimd::reduce_max(xsimd::max(xsimd::max(a, b), xsimd::max(c, d)));
+    }
+
+    const Interval& interval_;
+    Victim& victim_;
+    double* sums_;
+    orbit::Rows rows_;
+    std::vector<Share> shares_;
+    double share_in_doubt_ = 0;
+    double lane_numbers_[Wide::size];
+};
+
+double follow(const Interval& interval, const orbit::Kernels& orbits, Victim& victim,
+              Workspace& space) {
+    Follower follower(interval, victim, space);
+    double sum = 0;
+    for (std::size_t cell = 0; cell < cells; ++cell) sum += follower.through(cell, orbits);
+    return sum;
+}
+
+}  // namespace
+}  // namespace kushare::links
+
+template <>
+kushare::links::Kernels
+kushare::simd::compiled<kushare::links::Kernels, kushare::simd::this_target>() {
+    return {links::spread, links::follow};
+}
