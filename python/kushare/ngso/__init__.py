@@ -1,6 +1,7 @@
 """From a satellite constellation to the I/N at a fixed link, and its F.1494 verdict."""
 
 from kushare.ngso._arc import MaskKind as MaskKind
+from kushare.ngso._article_21 import Article21Check, check_article_21
 from kushare.ngso._constellation import (
     Constellation,
     satellites_of as satellites_of,
@@ -36,6 +37,7 @@ from kushare.ngso._simulate import simulate
 from kushare.ngso._systems import System as System
 
 __all__ = [
+    "Article21Check",
     "AzimuthTable",
     "Constellation",
     "Convergence",
@@ -45,6 +47,7 @@ __all__ = [
     "Receiver",
     "Simulation",
     "SystemShare",
+    "check_article_21",
     "simulate",
 ]
 
