@@ -52,6 +52,22 @@ bool parts(const Starts& starts, py::ssize_t count, py::ssize_t total) {
                first + count + 1;
 }
 
+// Lets the kernel take its quicker way if every table and every row has the axes of the first.
+void find_shared_axes(orbit::FiledMask& mask) {
+    const std::size_t tables = mask.border_sines.size() + 1;
+    const std::int64_t rows = mask.table_starts[1];
+    const std::int64_t columns = mask.row_starts[1];
+    for (std::size_t table = 0; table < tables; ++table) {
+        const double* const b = mask.b + mask.table_starts[table];
+        if (!std::equal(b, mask.b + mask.table_starts[table + 1], mask.b, mask.b + rows)) return;
+    }
+    for (std::int64_t row = 0; row < mask.table_starts[tables]; ++row) {
+        if (mask.axis_starts[row] != 0 || mask.row_starts[row + 1] != (row + 1) * columns) return;
+    }
+    mask.b_count = rows;
+    mask.c_count = columns;
+}
+
 HeldMask make_mask(bool by_alpha, const std::vector<double>& border_sines,
                    const Starts& table_starts, const Array& b, const Starts& row_starts,
                    const Starts& axis_starts, const Array& c, const Array& levels) {
@@ -65,10 +81,12 @@ HeldMask make_mask(bool by_alpha, const std::vector<double>& border_sines,
         require(first >= 0 && first <= c.size() - size, "the axes do not match the mask");
     }
     using Kind = orbit::FiledMask::Kind;
-    return {{by_alpha ? Kind::alpha_longitude : Kind::azimuth_elevation, border_sines,
-             table_starts.data(), row_starts.data(), axis_starts.data(), b.data(), c.data(),
-             levels.data()},
-            {table_starts, row_starts, axis_starts, b, c, levels}};
+    HeldMask mask{{by_alpha ? Kind::alpha_longitude : Kind::azimuth_elevation, border_sines,
+                   table_starts.data(), row_starts.data(), axis_starts.data(), b.data(), c.data(),
+                   levels.data()},
+                  {table_starts, row_starts, axis_starts, b, c, levels}};
+    find_shared_axes(mask.view);
+    return mask;
 }
 
 orbit::Source make_source(const HeldMask* mask, const Rows5& level, bool falls_with_range,

@@ -32,8 +32,8 @@ class Sky {
 
     // Takes east, north and up from the site. Returns false, and no arrival, if no lane counts.
     KUSHARE_INLINE bool find(const WideVector& position, Arrival& arrival) {
-        const Wide range = sqrt(dot(position, position));
-        const Wide inverse_range = 1 / range;
+        const Wide range2 = dot(position, position);
+        const Wide inverse_range = inverse_root(range2);
         const Wide sine = position[2] * inverse_range;
         const auto in_view = sine >= source_.lowest_sine;
         if (!any(in_view)) return false;
@@ -43,7 +43,7 @@ class Sky {
         Wide power = level_end_.ratio;
         if (!plain_) {
             Arrival detailed = arrival;  // a copy, so that the plain path stays in registers
-            find_in_detail(detailed, range, select(in_view, 1, 0));
+            find_in_detail(detailed, range2 * inverse_range, select(in_view, 1, 0));
             arrival = detailed;
             power = detailed.power;
         } else if (!all(sine > flat_level_sine_)) {

@@ -48,6 +48,26 @@ KUSHARE_INLINE Wide level_at(const Curve& curve, const Wide& degrees) {
     return level;
 }
 
+// The angle past which a pattern is never above a gain. No piece has a peak between its ends.
+inline double last_above_deg(const Curve& pattern, double gain_db) {
+    double end = 180;
+    for (std::size_t k = pattern.size(); k-- > 0; end = pattern[k].start) {
+        const CurvePiece& piece = pattern[k];
+        const auto above = [&](double x) {
+            const double logarithm = piece.decades == 0 ? 0 : piece.decades * std::log10(x);
+            return piece.constant + (piece.linear + piece.quadratic * x) * x + logarithm > gain_db;
+        };
+        if (above(end)) return end;
+        if (!above(piece.start)) continue;
+        for (double start = piece.start; end - start > 0.5;) {
+            const double middle = (start + end) / 2;
+            (above(middle) ? start : end) = middle;
+        }
+        return end;
+    }
+    return 0;
+}
+
 // An antenna's gain as a ratio, by the cosine of the angle off its axis.
 class Gain {
   public:

@@ -45,7 +45,7 @@ class Meridian {
         const Wide offset = fma(x, outward_, sight[2] * polar_);
         const double mean_distance2 = 1 + outward_ * outward_ + polar_ * polar_;
         Wide distance2 = mean_distance2 - 2 * outward_ * x;
-        Wide along = sqrt(fma(x, x, y * y)) - offset;
+        Wide along = fma(x, x, y * y) * inverse_length(x, y) - offset;
         Wide cosine = 2;
         Wide sine = 2;
         for (int round = 0; round < 12; ++round) {
@@ -63,7 +63,7 @@ class Meridian {
             if (all(change < 1e-4)) break;
         }
         // The east wins a tie (§D6.4.4.1).
-        return {simd::arccosine_deg(along / sqrt(distance2)), cosine,
+        return {simd::arccosine_deg(along * inverse_root(distance2)), cosine,
                 select(sight[1] < 0, 0 - sine, sine)};
     }
 
@@ -72,20 +72,21 @@ class Meridian {
         const WideVector place = satellite_at(sight, range);
         const Wide longitude = angle_deg(fma(place[0], nearest.cosine, place[1] * nearest.sine),
                                          place[0] * nearest.sine - place[1] * nearest.cosine);
-        return {place[2] / sqrt(dot(place, place)), nearest.angle_deg * side_of_arc(sight),
+        return {place[2] * inverse_root(dot(place, place)), nearest.angle_deg * side_of_arc(sight),
                 longitude};
     }
 
     [[nodiscard]] MaskAngles azimuth_and_elevation(const WideVector& sight,
                                                    const Wide& range) const {
         const WideVector place = satellite_at(sight, range);
-        const Wide inverse_radius = 1 / sqrt(dot(place, place));
+        const Wide inverse_radius = inverse_root(dot(place, place));
         const Wide inverse_level = inverse_length(place[0], place[1]);
         const Wide latitude_sine = place[2] * inverse_radius;
         // The site, from the satellite, in the satellite's own east, nadir and north.
         const Wide east = (sight[0] * place[1] - sight[1] * place[0]) * inverse_level;
         const Wide nadir = dot(sight, place) * inverse_radius;
-        const Wide north = (nadir * place[2] - sight[2] / inverse_radius) * inverse_level;
+        const Wide north =
+            (nadir * place[2] - sight[2] * dot(place, place) * inverse_radius) * inverse_level;
         return {latitude_sine, angle_deg(nadir, east), arcsine_deg(north)};
     }
 

@@ -49,12 +49,47 @@ struct Bracket {
     }
 };
 
+// The same for all lanes at once, which is quick while they lie within a few cells of each other.
+struct Cells {
+    Wide below, share;
+
+    // An axis of one entry has a single cell of no width.
+    KUSHARE_INLINE Cells(const double* axis, std::size_t count, const Wide& value)
+        : below(0), share(0) {
+        if (count == 1) return;
+        const Wide held = min(max(value, axis[0]), axis[count - 1]);  // so the walk below ends
+        std::size_t cell = passed_by_all(axis + 1, count - 2, held);
+        below = static_cast<double>(cell);
+        Wide low = axis[cell];
+        Wide high = axis[cell + 1];
+        while (any(held > axis[++cell])) {
+            const auto beyond = held > axis[cell];
+            below = select(beyond, static_cast<double>(cell), below);
+            low = select(beyond, axis[cell], low);
+            high = select(beyond, axis[cell + 1], high);
+        }
+        share = (held - low) / (high - low);
+    }
+
+    // How many entries of a rising axis lie under every lane.
+    KUSHARE_INLINE static std::size_t passed_by_all(const double* axis, std::size_t count,
+                                                    const Wide& value) {
+        const double least = xsimd::reduce_min(xsimd::min(
+            xsimd::min(value.part[0], value.part[1]), xsimd::min(value.part[2], value.part[3])));
+        std::size_t passed = 0;
+        for (; count > 1; count -= count / 2)
+            passed += axis[passed + count / 2 - 1] < least ? count / 2 : 0;
+        return passed + (count == 1 && axis[passed] < least ? 1 : 0);
+    }
+};
+
 class MaskReader {
   public:
     explicit MaskReader(const FiledMask& mask) : mask_(mask) {}
 
-    // Lanes that are not `wanted` get 0.
+    // Lanes that are not `wanted` get any finite level.
     Wide levels_db(const MaskAngles& angles, const Wide& wanted) {
+        if (mask_.b_count > 0) return on_shared_axes(angles);
         double sines[Wide::size], b[Wide::size], c[Wide::size], levels[Wide::size];
         angles.latitude_sine.store(sines);
         angles.b.store(b);
@@ -74,6 +109,38 @@ class MaskReader {
 
         [[nodiscard]] double at(double c) const { return start + rise * columns.share(c); }
     };
+
+    [[nodiscard]] KUSHARE_INLINE Wide on_shared_axes(const MaskAngles& angles) const {
+        const std::vector<double>& borders = mask_.border_sines;
+        std::size_t border =
+            Cells::passed_by_all(borders.data(), borders.size(), angles.latitude_sine);
+        Wide table = static_cast<double>(border);
+        for (; border < borders.size() && any(angles.latitude_sine > borders[border]); ++border) {
+            table = select(angles.latitude_sine > borders[border], table + 1, table);
+        }
+        const Cells row(mask_.b, mask_.b_count, angles.b);
+        const Cells column(mask_.c, mask_.c_count, angles.c);
+        double firsts[Wide::size], corners[4][Wide::size];
+        fma(fma(table, static_cast<double>(mask_.b_count), row.below),
+            static_cast<double>(mask_.c_count), column.below)
+            .store(firsts);
+        const std::size_t right = mask_.c_count > 1 ? 1 : 0;
+        const std::size_t down = mask_.b_count > 1 ? mask_.c_count : 0;
+        for (std::size_t k = 0; k < Wide::size; ++k) {
+            const double* const level = mask_.levels + static_cast<std::int64_t>(firsts[k]);
+            corners[0][k] = level[0];
+            corners[1][k] = level[right];
+            corners[2][k] = level[down];
+            corners[3][k] = level[down + right];
+        }
+        const Wide low = between(Wide::load(corners[0]), Wide::load(corners[1]), column.share);
+        const Wide high = between(Wide::load(corners[2]), Wide::load(corners[3]), column.share);
+        return between(low, high, row.share);
+    }
+
+    KUSHARE_INLINE static Wide between(const Wide& low, const Wide& high, const Wide& share) {
+        return fma(high - low, share, low);
+    }
 
     KUSHARE_INLINE double level_db(double latitude_sine, double b, double c) {
         const bool same_table = table_.holds(latitude_sine);

@@ -38,7 +38,8 @@ class Reception {
           sky_(view.site, system.source),
           gain_(view.gain),
           near_beam_counts_(counts_near_beam(system)),
-          others_count_(near_beam_counts_ || system.others_ratio > 0) {
+          others_count_(near_beam_counts_ || system.others_ratio > 0),
+          silent_cosine_(silent_cosine(view, system)) {
         std::fill_n(rows.powers, view.pointings.size() * row_size_, 0.0);
         std::fill_n(rows.places, place_rows(view, system) * row_size_, 0.0);
         for (std::size_t lane = 0; lane < Wide::size; ++lane) {
@@ -54,10 +55,10 @@ class Reception {
             const Wide time = fma(number, steps_.stride, steps_.start);
             const Wide up = polynomial(time, track[2]);
             if (!any(up >= system_.lowest_up)) continue;
+            const WideVector position{polynomial(time, track[0]), polynomial(time, track[1]), up};
+            if (silent_cosine_ > -1 && is_silent(position)) continue;
             Arrival arrival;
-            if (!sky_.find({polynomial(time, track[0]), polynomial(time, track[1]), up}, arrival)) {
-                continue;
-            }
+            if (!sky_.find(position, arrival)) continue;
             if (others_count_) {
                 take_with_others(arrival, satellite, step);
             } else {
@@ -83,6 +84,27 @@ class Reception {
   private:
     // Added to the sine of the elevation, it puts every satellite above an empty place.
     static constexpr double above_empty = 2;
+
+    // Where others count only near the beam, the cosine of the angle off axis past which none does.
+    static double silent_cosine(const View& view, const System& system) {
+        if (!counts_near_beam(system) || system.others_ratio > 0) return -1;
+        constexpr double most_refraction_deg = 3;
+        const double angle = last_above_deg(view.gain, 10 * std::log10(system.near_beam_gain)) +
+                             (view.site.refracts ? most_refraction_deg : 1e-3);
+        return angle < 180 ? std::cos(angle * pi / 180) : -1;
+    }
+
+    // Too low to serve and too far from every beam, as most satellites in view are.
+    [[nodiscard]] KUSHARE_INLINE bool is_silent(const WideVector& position) const {
+        const Wide range2 = dot(position, position);
+        const Wide range = range2 * inverse_root(range2);
+        if (any(position[2] >= range * (system_.source.serving_sine - 1e-12))) return false;
+        for (const Vector& axis : view_.pointings) {
+            if (any(dot(position, {axis[0], axis[1], axis[2]}) > range * silent_cosine_))
+                return false;
+        }
+        return true;
+    }
 
     KUSHARE_INLINE void take(const WideVector& direction, const Wide& power, std::size_t satellite,
                              std::size_t step) {
@@ -200,6 +222,7 @@ class Reception {
     Sky sky_;
     Gain gain_;
     bool near_beam_counts_, others_count_;
+    double silent_cosine_;
     double lane_numbers_[Wide::size];
 };
 

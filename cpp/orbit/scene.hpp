@@ -70,6 +70,8 @@ struct FiledMask {
     const std::int64_t* row_starts = nullptr;    // each row's first level, then their number
     const std::int64_t* axis_starts = nullptr;   // each row's first c
     const double *b = nullptr, *c = nullptr, *levels = nullptr;
+    // If all tables share one axis of b, and all rows one of c, their lengths; else 0.
+    std::size_t b_count = 0, c_count = 0;
 };
 
 // What each satellite of a system delivers to a site, and whether it may serve there.

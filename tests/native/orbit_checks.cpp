@@ -46,7 +46,49 @@ void check_orbit() {
     }
 }
 
-const bool enrolled = enrol(check_orbit);
+// From the equator, a satellite due north or south at elevation e is 90° - e from the arc.
+void check_filed_mask() {
+    orbit::Site site;
+    site.east_north_up = {{{0, 1, 0}, {0, 0, 1}, {1, 0, 0}}};
+    site.radius = 6378;
+    site.arc_radius = 42164;
+    site.arc_half_span = 1.4;
+    const std::int64_t table_starts[] = {0, 3}, row_starts[] = {0, 2, 4, 6}, axis_starts[3] = {};
+    const double b[] = {-60, 0, 30}, c[] = {-10, 10}, levels[] = {-7, -5, -31, -29, -16, -14};
+    orbit::Source source;
+    source.level = {{0, 0, 0, 0, 0}};
+    source.exclusion_deg = 20.25;
+    source.mask = {orbit::FiledMask::Kind::alpha_longitude,
+                   {},
+                   table_starts,
+                   row_starts,
+                   axis_starts,
+                   b,
+                   c,
+                   levels};
+
+    constexpr std::size_t count = 161;
+    std::vector<double> positions(3 * count), arrivals(orbit::arrival_rows * count);
+    for (std::size_t k = 0; k < count; ++k) {
+        const double south = (static_cast<double>(k) - 80) * pi / 180;
+        positions[count + k] = -1000 * std::sin(south);
+        positions[2 * count + k] = 1000 * std::cos(south);
+    }
+    for (const std::size_t shared_rows : {0, 3}) {
+        source.mask.b_count = shared_rows;
+        source.mask.c_count = 2;
+        orbit::find_arrivals(site, source, positions.data(), count, arrivals.data());
+        for (std::size_t k = 0; k < count; ++k) {
+            const double alpha = static_cast<double>(k) - 80;
+            const double expected =
+                -30 + (alpha < 0 ? 0.4 * std::min(-alpha, 60.0) : 0.5 * std::min(alpha, 30.0));
+            expect_near("mask", 10 * std::log10(arrivals[3 * count + k]), expected, 1e-4);
+            expect_near("eligible", arrivals[4 * count + k], std::abs(alpha) > 20.25 ? 1 : 0, 0);
+        }
+    }
+}
+
+const bool enrolled = enrol(check_orbit) && enrol(check_filed_mask);
 
 }  // namespace
 }  // namespace kushare::checks

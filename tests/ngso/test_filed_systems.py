@@ -174,10 +174,24 @@ def test_operating_parameters_are_read_at_the_site(receiver):
 def test_the_emissions_own_settings_come_before_the_filed_ones(receiver):
     own = {"pfd_mask": LIMIT, "min_elevation_deg": 1, "gso_exclusion_deg": 2, "max_satellites": 4}
     both, alone = (
-        ngso.simulate(FLEET, receiver(), Emission(**own, **more), **RUN).series_db
+        ngso.simulate(FLEET, receiver(), Emission(**own, **more), **RUN)
         for more in ({"operating_parameters": FILED_RULES}, {"s1503_rule": True})
     )
-    np.testing.assert_array_equal(both, alone)
+    np.testing.assert_array_equal(both.series_db, alone.series_db)
+    assert "comes before the filed parameters" in " ".join(both.notes)
+
+
+def test_side_lobes_that_turn_the_rule_off_say_so(receiver):
+    emission = Emission(pfd_mask=LIMIT, operating_parameters=FILED_RULES, others_db=-30)
+    assert "set s1503_rule" in " ".join(ngso.simulate(FLEET, receiver(), emission, **RUN).notes)
+
+
+def test_a_mask_that_is_silent_throughout_proves_nothing(receiver):
+    grid = rough_grid(KINDS[1])
+    grid["pfd_dbw_m2"][:] = -999
+    grid["pfd_dbw_m2"][0, 0, 0] = -140
+    result = ngso.simulate(FLEET, receiver(), Emission(pfd_mask=PfdMask.from_grid(**grid)), **RUN)
+    assert "No satellite was ever in view and transmitting" in " ".join(result.doubts)
 
 
 def test_with_a_filed_cap_of_zero_only_the_others_are_left(receiver):
@@ -201,6 +215,35 @@ def test_a_silent_part_of_a_mask_adds_nothing(receiver):
     grid["pfd_dbw_m2"][:, 2:5] = -1000
     result = ngso.simulate(FLEET, receiver(), Emission(pfd_mask=PfdMask.from_grid(**grid)), **RUN)
     assert_agrees(result, filed.ratios(positions(), receiver(), grid), 0.05)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (1, 2), (2, 1), (2, 2)])
+def test_a_mask_may_have_axes_of_one_or_two_entries(simd, receiver, rows, columns):
+    grid = rough_grid(KINDS[1])
+    grid |= {"b_deg": [-30, 40][:rows], "c_deg": [-20, 35][:columns], "latitude_deg": [0]}
+    grid["pfd_dbw_m2"] = grid["pfd_dbw_m2"][:1, :rows, :columns]
+    result = ngso.simulate(FLEET, receiver(), Emission(pfd_mask=PfdMask.from_grid(**grid)), **RUN)
+    assert_agrees(result, filed.ratios(positions(), receiver(), grid))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_sparse_file_gives_what_its_completed_table_gives(simd, tmp_path, receiver, kind):
+    grid, rng, tables = rough_grid(kind), np.random.default_rng(1), []
+    b, c = np.array(grid["b_deg"]), np.array(grid["c_deg"])
+    for latitude, table in zip(grid["latitude_deg"], grid["pfd_dbw_m2"], strict=True):
+        rows, kept_rows = "", np.sort(rng.choice(len(b), rng.integers(1, len(b)), replace=False))
+        for row in kept_rows:
+            kept = np.sort(rng.choice(len(c), rng.integers(1, len(c) + 1), replace=False))
+            table[row] = np.interp(c, c[kept], table[row, kept])
+            cells = "".join(f'<pfd c="{c[k]}">{table[row, k]}</pfd>' for k in kept)
+            rows += f'<by_b b="{b[row]}">{cells}</by_b>'
+        table.T[:] = [np.interp(b, b[kept_rows], column[kept_rows]) for column in table.T]
+        tables.append(f'<by_a a="{latitude}">{rows}</by_a>')
+    head = f'<pfd_mask mask_id="1" low_freq_mhz="10700" high_freq_mhz="12750" type="{kind}">'
+    file = tmp_path / "mask.xml"
+    file.write_text(f"<satellite_system>{head}{''.join(tables)}</pfd_mask></satellite_system>")
+    result = ngso.simulate(FLEET, receiver(), Emission(pfd_mask=io.read_pfd_mask(file)), **RUN)
+    assert_agrees(result, filed.ratios(positions(), receiver(), grid))
 
 
 def test_a_mask_for_fewer_latitudes_draws_a_warning(receiver):
