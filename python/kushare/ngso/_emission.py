@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Numbers, Spec, choice, flag, instance, integer, warn
+from kushare._base.checks import FloatArray, Numbers, Spec, choice, flag, integer, warn
 from kushare._base.results import Result
 from kushare._base.units import to_db
 from kushare.errors import InputError
@@ -15,6 +15,9 @@ from kushare.ngso._operating import OperatingParameters
 from kushare.ngso._pfd_mask import PfdMask
 
 Selection: TypeAlias = Literal["strongest", "highest", "random"]
+
+# What operating parameters supply, where the emission leaves it out.
+SERVING_SETTINGS = ("min_elevation_deg", "gso_exclusion_deg", "max_satellites")
 
 _PFD = Spec("dB(W/m2)", -300.0, 0.0, hint="a pfd at the ground is negative, as in -126")
 _EIRP = Spec("dBW", -150.0, 100.0)
@@ -128,8 +131,11 @@ class Emission(Result):
             )
         if max_satellites is not None:
             max_satellites = integer("max_satellites", max_satellites, low=1)
-        if operating_parameters is not None:
-            instance("operating_parameters", operating_parameters, OperatingParameters)
+        if not isinstance(operating_parameters, OperatingParameters | None):
+            raise InputError(
+                "operating_parameters must be what io.read_operating_parameters returns, not "
+                f"{type(operating_parameters).__name__}"
+            )
         vars(self).update(
             pfd_mask=pfd_mask,
             arrival_angle_deg=angles,
@@ -206,9 +212,12 @@ def pfd_table(emission: Emission) -> tuple[FloatArray, FloatArray]:
     return angles, levels - 10 * math.log10(emission.bandwidth_mhz)
 
 
+def is_filed(emission: Emission) -> bool:
+    return isinstance(emission.pfd_mask, PfdMask) or emission.operating_parameters is not None
+
+
 def follows_s1503_rule(emission: Emission) -> bool:
     """Tell whether satellites near the beam count whole, whether they serve or not."""
     if emission.s1503_rule is not None:
         return emission.s1503_rule
-    filed = isinstance(emission.pfd_mask, PfdMask) or emission.operating_parameters is not None
-    return filed and emission.others_db is None
+    return is_filed(emission) and emission.others_db is None

@@ -26,6 +26,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 _SHORTEST_TELLING_S = 3600.0  # the batches of a shorter run are too alike to show its error
 _SAFE_UNCERTAINTIES = 3.0
 _PEAK_MET_WITHIN_DB = 1.0
+_NOTHING_PERCENT = 1e-20  # a filed mask writes silence as -999 dB
 
 
 @dataclass(frozen=True)
@@ -126,11 +127,8 @@ class Evidence:
         matters |= np.any(where & (highest > table.budget_percent))
         lowest = least_share(self._spread, duration_s)
         count = f" at {where.sum()} of {len(where)} azimuths" * (len(where) > 1)
-        advice = (
-            ": simulate for longer, and a day at least."
-            if matters
-            else ", all far from the budget."
-        )
+        advice = "simulate for longer" + ", and a day at least" * (duration_s < SIDEREAL_DAY_S)
+        advice = f": {advice}." if matters else ", all far from the budget."
         return Finding(
             f"FDP has not converged{count}{advice}", where, bool(matters), True, -to_db(lowest)
         )
@@ -153,14 +151,14 @@ class Evidence:
         )
 
     def _nothing_counted(self) -> Finding | None:
-        idle = np.flatnonzero(~self.system_fdp_percent.any(axis=1))
+        idle = np.flatnonzero(self.system_fdp_percent.max(axis=1) < _NOTHING_PERCENT)
         if not len(idle):
             return None
         names = ", ".join(self.job.systems[k].name for k in idle)
         whose = f" of {names}" * (len(self.job.systems) > 1)
         return Finding(
-            f"No satellite{whose} was ever in view and transmitting. Check the orbits and the "
-            "site, where east and north are positive.",
+            f"No satellite{whose} was ever in view and transmitting. Check the orbits, the "
+            "emission and the site, where east and north are positive.",
             self.table.compliant,
         )
 

@@ -7,7 +7,7 @@ import numpy as np
 from kushare._base.checks import FloatArray
 from kushare._base.units import from_db
 from kushare.f1494 import Link, atpc_cuts_db, limits
-from kushare.ngso._emission import Emission
+from kushare.ngso._emission import SERVING_SETTINGS, Emission
 from kushare.ngso._receiver import Receiver
 from kushare.ngso._sky import Sky
 from kushare.ngso._systems import System
@@ -36,8 +36,7 @@ def silencers(system: System, receiver: Receiver) -> list[str]:
         return []
     if not (sky.has_gates or sky.selected_count(system.constellation)):
         return []
-    own = ("min_elevation_deg", "gso_exclusion_deg", "max_satellites", "operating_parameters")
-    return [name for name in own if getattr(emission, name)]
+    return [name for name in (*SERVING_SETTINGS, "operating_parameters") if getattr(emission, name)]
 
 
 def others_limit_db(

@@ -8,7 +8,8 @@ from kushare._base.results import notes_of
 from kushare.antenna import notes_on
 from kushare.ngso._atmosphere import FITTED_HEIGHT_M
 from kushare.ngso._constellation import satellites_of
-from kushare.ngso._emission import ARTICLE_21
+from kushare.ngso._element_sets import list_failures
+from kushare.ngso._emission import ARTICLE_21, SERVING_SETTINGS, is_filed
 from kushare.ngso._operating import operating_notes
 from kushare.ngso._orbits import EARTH_RADIUS_KM
 from kushare.ngso._pfd_mask import PfdMask, mask_notes
@@ -48,8 +49,22 @@ def system_notes(system: System, receiver: Receiver) -> list[str]:
     """Return what else a reader should check in a system."""
     emission, mask = system.emission, system.emission.pfd_mask
     notes = list(notes_of(emission))
+    if left_out := satellites_of(system.constellation).left_out:
+        notes.append(
+            f"These element sets were left out as they were read: {list_failures(left_out)}."
+        )
     if emission.operating_parameters:
         notes += emission.operating_parameters.notes
+        if own := [name for name in SERVING_SETTINGS if getattr(emission, name)]:
+            notes.append(
+                f"The emission's own {' and '.join(own)} comes before the filed parameters."
+            )
+    if emission.s1503_rule is None and emission.others_db is not None and is_filed(emission):
+        notes.append(
+            "With others_db, every satellite that does not serve is that far under its mask. "
+            "Rec. ITU-R S.1503 would count those near the beam at the mask itself: for that, "
+            "set s1503_rule."
+        )
     if isinstance(mask, str):
         notes += _limit_slips(mask, system, receiver.frequency_ghz)
     elif mask:
