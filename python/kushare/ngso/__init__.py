@@ -14,6 +14,10 @@ from kushare.ngso._element_sets import (
     list_failures as list_failures,
 )
 from kushare.ngso._emission import Emission
+from kushare.ngso._long_run import (
+    fdp_by_latitude_percent as fdp_by_latitude_percent,
+    long_run_fdp_percent,
+)
 from kushare.ngso._mask_grids import (
     SILENCE_DB as SILENCE_DB,
     Grids as Grids,
@@ -34,7 +38,12 @@ from kushare.ngso._receiver import Receiver
 from kushare.ngso._result import AzimuthTable, Simulation, SystemShare
 from kushare.ngso._satellites import Satellites as Satellites, unknown_name as unknown_name
 from kushare.ngso._simulate import simulate
-from kushare.ngso._systems import System as System
+from kushare.ngso._systems import (
+    Constellations as Constellations,
+    Emissions as Emissions,
+    System as System,
+    systems_of as systems_of,
+)
 
 __all__ = [
     "Article21Check",
@@ -48,6 +57,7 @@ __all__ = [
     "Simulation",
     "SystemShare",
     "check_article_21",
+    "long_run_fdp_percent",
     "simulate",
 ]
 
