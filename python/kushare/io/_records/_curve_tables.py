@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from kushare._base.advice import option
 from kushare._base.checks import FloatArray, Spec
 from kushare.errors import InputError
-from kushare.f1494 import Distribution
+from kushare.f1494 import Distribution, from_settled_exceedance
 from kushare.io._records import _trends
 from kushare.io._records._fields import Fields
 from kushare.io._records._headers import Role
@@ -66,7 +66,7 @@ def read_curve(
         elif curve.kind == "cdf":
             distribution = Distribution.from_cdf(in_db, shares, percent=percent)
         else:
-            distribution = Distribution.from_exceedance(in_db, shares * (1 if percent else 100))
+            distribution = from_settled_exceedance(in_db, shares * (1 if percent else 100))
     except InputError as error:
         raise InputError(
             f"{rows.where(int(lines.min()))} on, read as kind {curve.kind}: {error}"
