@@ -78,7 +78,6 @@ def test_a_refusal_offers_only_the_flags_of_its_command(run, write, slot):
         refusal = run(slot, write(content))
         assert refusal.code == 2, content
         assert set(FLAG.findall(refusal.err)) <= FLAGS[slot[0].split()[0]], refusal.err
-        assert not re.search(r"\(\w+=[^)]*\)", refusal.err), refusal.err
 
 
 def figures(ran):

@@ -1,5 +1,6 @@
 """The commonest slip of each option of the readers leaves no pass unremarked."""
 
+import re
 import warnings
 
 import pytest
@@ -56,8 +57,8 @@ def test_a_slip_that_turns_a_failure_into_a_pass_leaves_it_not_conclusive(read, 
         (table("time_s,in_db", [0, 1, 2, 3, 99, 100, 101, 102], CALM), {}, "jumps"),
         (table("inr_a,inr_b", CALM, CALM), {"column": [1, 2], "combine": "join"}, "combine sum"),
         ("in_db,probability\n-20,0.5001\n-18,0.3002\n-16,0.1983\n", {}, "adds up to 0.9986"),
-        ("in_db,cdf\n-20,0\n-16,0.9\n-14,0.99\n", {}, "ends below 1"),
-        ("in_db,% exceeded\n-20,100\n-16,10\n-14,1\n", {}, "ends above 0"),
+        ("in_db,cdf\n-20,0\n-16,0.9\n-14,0.99\n", {}, "above -14 dB|last level"),
+        ("in_db,% exceeded\n-20,100\n-16,10\n-14,1\n", {}, "above -14 dB|last level"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
 )
@@ -65,7 +66,7 @@ def test_what_may_hide_interference_reaches_the_verdict(read, content, options, 
     with pytest.warns(KushareWarning, match=doubt):
         verdict = f1494.assess(read(content, **options))
     assert (verdict.compliant, verdict.conclusive) == (True, False)
-    assert any(doubt in text for text in verdict.doubts)
+    assert any(re.search(doubt, text) for text in verdict.doubts)
 
 
 def test_rows_that_run_on_above_a_rounded_one_reach_the_verdict(read):
@@ -86,7 +87,7 @@ def test_sound_records_stay_conclusive(read, write):
         read("in_db,probability\n-20,0.333\n-18,0.333\n-16,0.333\n"),
         read("in_db,% exceeded\n-14,0.9\n-13,0.1\n-12,0\n"),
     ]
-    assert [record.doubts for record in records] == [()] * len(records)
+    assert [f1494.assess(record).doubts for record in records] == [()] * len(records)
 
 
 def test_files_of_the_same_dates_are_not_joined_in_silence(write):
