@@ -409,6 +409,11 @@ def test_a_height_under_another_name_is_not_left_at_sea_level(header, name):
         heights(one([header], 1200))
 
 
+def test_other_columns_are_not_taken_for_heights():
+    headers = ["latitude_deg", "longitude", "weight", "diameter_m", "elevation_deg", "attitude"]
+    assert np.isnan(heights(one(headers, *range(6))))
+
+
 def test_lost_minutes_are_not_taken_as_zero():
     found = as_columns("t", {"lat_deg": [47, 48], "lat_min": [30, None], "lat_sec": [None, 5]})
     with pytest.raises(InputError, match=r"row 1: .* has no minutes"):

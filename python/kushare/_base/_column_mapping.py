@@ -1,7 +1,7 @@
 """Columns under their own headers, and under the names that a user maps to them."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -64,11 +64,11 @@ def has_hemispheres(cells: Cells, column: Column, axis: str) -> bool:
     return any(text.isalpha() and abs(hemisphere_sign(text, axis)) == 1 for text in texts)
 
 
-def is_constant(text: str) -> bool:
+def _is_constant(text: str) -> bool:
     return bool(re.fullmatch(r"\s*(=.*|[-+]?[\d.]+(e[-+]?\d+)?\s*)", text))
 
 
-def sources_of(text: str, own: Collection[Column]) -> tuple[list[Column] | None, Unit | None]:
+def _sources_of(text: str, own: Collection[Column]) -> tuple[list[Column] | None, Unit | None]:
     """Return the columns that the right side of a mapping names, and any unit given after them."""
 
     def named(header: str) -> Column | None:
@@ -97,12 +97,12 @@ def sources_of(text: str, own: Collection[Column]) -> tuple[list[Column] | None,
 def mapped_by(cells: Cells, name: str, text: str) -> list[Column]:
     """Return the columns that one entry of a mapping makes."""
     column = Column(column_key(name), parse_name(name), text, (), is_mapped=True)
-    sources, unit = sources_of(text, own_columns(cells))
+    sources, unit = _sources_of(text, own_columns(cells))
     if sources is None:
-        if text.strip() and not is_constant(text):
+        if text.strip() and not _is_constant(text):
             listed = ", ".join(shown(c.header) for c in own_columns(cells) if c.key)
             advice = f"For one value in every row, give {map_option(name, '=' + text)}"
-            if sources_of(name, own_columns(cells))[0]:
+            if _sources_of(name, own_columns(cells))[0]:
                 advice = f"The header comes second, as in {map_option(text, name)}"
             raise InputError(
                 f"{map_option(name, text)}: {cells.source} has no column {shown(text)}; it has "
@@ -154,3 +154,44 @@ def _mapped_coordinate(cells: Cells, column: Column, sources: list[Column]) -> l
         replace(source, name=replace(column.name, part=part), is_mapped=True)
         for part, source in others
     ]
+
+
+def checked_mapping(columns: object) -> dict[str, str]:
+    """Check the argument ``columns``."""
+    if columns is None:
+        return {}
+    if not isinstance(columns, Mapping) or not all(
+        isinstance(name, str) and column_key(name) and isinstance(header, str | int | float | None)
+        for name, header in columns.items()
+    ):
+        raise InputError(
+            f"columns is {shown(columns)}; it must be a dict from kushare's names to the table's "
+            "headers, such as {'eirp_dbm': 'Power'}"
+        )
+    return {name: "" if header is None else str(header) for name, header in columns.items()}
+
+
+def shared_out(
+    mapping: Mapping[str, str], tables: Mapping[str, Cells]
+) -> dict[str, dict[str, str]]:
+    """Give each entry to the tables that have its header, or to the one of ``TABLE.NAME``."""
+    shares: dict[str, dict[str, str]] = {name: {} for name in tables}
+    for name, header in mapping.items():
+        owner, _, rest = name.partition(".")
+        if owner in tables:
+            shares[owner][rest] = header
+            continue
+        takers = [
+            key
+            for key, cells in tables.items()
+            if not header.strip() or _sources_of(header, own_columns(cells))[0]
+        ]
+        if not takers:
+            fault = "say which table has" if _is_constant(header) else "no table has the column"
+            raise InputError(
+                f"{map_option(name, header)}: {fault} {shown(header)}; a name may start with its "
+                f"table, as in {next(iter(tables))}.{name} (the tables are {', '.join(tables)})"
+            )
+        for key in takers:
+            shares[key][name] = header
+    return shares

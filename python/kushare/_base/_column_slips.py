@@ -4,7 +4,14 @@ from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
 from kushare._base._column_mapping import Column
-from kushare._base._column_names import bare_stems, column_key, is_density, is_height, parse_name
+from kushare._base._column_names import (
+    bare_stems,
+    column_key,
+    is_density,
+    is_height,
+    is_site_height,
+    parse_name,
+)
 from kushare._base.advice import is_offered, map_option, shown
 
 _ALIKE = 0.8  # difflib's ratio: one slip in five letters
@@ -12,7 +19,10 @@ _OTHER_UNITS = {"dbw": "dbm", "ghz": "mhz", "mhz": "khz", "m": "ft", "dbi": "dbd
 
 
 def meant_by(column: Column, missing: Iterable[str]) -> str | None:
-    """Return the missing name that a column looks like; a height never looks like an angle."""
+    """Return the missing name that a column looks like.
+
+    Only a height looks like a height, and it never looks like an angle.
+    """
     if column.key.startswith("far_") and column.key != column_key(column.header):
         return None
     is_a_height = is_height(column.header)
@@ -20,7 +30,7 @@ def meant_by(column: Column, missing: Iterable[str]) -> str | None:
         stem: name
         for name in missing
         for stem in bare_stems(name)
-        if not (is_a_height and name.endswith("_deg"))
+        if (not name.endswith("_deg") if is_a_height else not is_site_height(name))
     }
     words = set(column.name.stem.split("_")) - {"m", "ft"}
     if "agl" in words or {"above", "ground"} <= words:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kushare._base._column_index import ColumnIndex, Found
-from kushare._base._column_mapping import is_constant, own_columns, sources_of
+from kushare._base._column_mapping import checked_mapping as checked_mapping, shared_out
 from kushare._base._column_names import PERCENT, column_key as column_key, is_site_height
 from kushare._base._column_values import cells_of, read_values
 from kushare._base._containers import MemoryCells
@@ -295,21 +295,6 @@ def sound_rows(table: Columns, read: Callable[[Columns], _T]) -> tuple[_T, Colum
             table.drop_refused(error)
 
 
-def checked_mapping(columns: object) -> dict[str, str]:
-    """Check the argument ``columns``."""
-    if columns is None:
-        return {}
-    if not isinstance(columns, Mapping) or not all(
-        isinstance(name, str) and column_key(name) and isinstance(header, str | int | float | None)
-        for name, header in columns.items()
-    ):
-        raise InputError(
-            f"columns is {shown(columns)}; it must be a dict from kushare's names to the table's "
-            "headers, such as {'eirp_dbm': 'Power'}"
-        )
-    return {name: "" if header is None else str(header) for name, header in columns.items()}
-
-
 def as_columns(
     name: str,
     table: object,
@@ -334,27 +319,9 @@ def as_tables(
     columns: Mapping[str, str] | None = None,
     skip_bad_rows: bool = False,
 ) -> list[Columns]:
-    """Wrap several tables. A mapping goes to those that have its header, or to ``TABLE.NAME``."""
+    """Wrap several tables, which share one mapping."""
     views = {name: as_columns(name, table) for name, table in tables.items()}
-    shares: dict[str, dict[str, str]] = {name: {} for name in views}
-    for name, header in checked_mapping(columns).items():
-        owner, _, rest = name.partition(".")
-        if owner in views:
-            shares[owner][rest] = header
-            continue
-        takers = [
-            key
-            for key, view in views.items()
-            if not header.strip() or sources_of(header, own_columns(view.cells))[0]
-        ]
-        if not takers:
-            fault = "say which table has" if is_constant(header) else "no table has the column"
-            raise InputError(
-                f"{map_option(name, header)}: {fault} {shown(header)}; a name may start with its "
-                f"table, as in {next(iter(views))}.{name} (the tables are {', '.join(views)})"
-            )
-        for key in takers:
-            shares[key][name] = header
+    shares = shared_out(checked_mapping(columns), {name: v.cells for name, v in views.items()})
     mapped = [
         as_columns(name, view, columns=shares[name], skip_bad_rows=skip_bad_rows)
         for name, view in views.items()

@@ -11,7 +11,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, TypeAlias
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -36,6 +36,9 @@ from kushare.io._tables.rows import Batch, Rows
 from kushare.io._tables.source import Source
 from kushare.io._tables.spelling import is_date, is_value
 from kushare.io._tables.text import MAX_LINE_BYTES, TextError
+
+ArrowType: TypeAlias = Any
+ArrowTable: TypeAlias = Any
 
 _MAX_THREADS = 8  # one thread reads and adds up, and cannot keep pace with more
 
@@ -124,7 +127,7 @@ class _DelimitedRows(Rows):
             raise InputError(f"{self.where(line)}: a quotation mark opens and is never closed")
         self.facts["encoding"] = self._text.encoding
 
-    def _arrow_type(self, column: int, style: NumberStyle, decimal: str) -> Any:
+    def _arrow_type(self, column: int, style: NumberStyle, decimal: str) -> ArrowType | None:
         """Return the type as which Arrow can read a column, going by its first cells."""
         first = text_array([row.cell(column) for row in self.head[:3]])
         if is_date(first[0].as_py()):
@@ -133,8 +136,8 @@ class _DelimitedRows(Rows):
         return pa.float64() if is_plain and (style.decimal or ".") == decimal else None
 
     def _parse_tidy(
-        self, block: bytes, columns: list[int], typed: dict[int, Any], decimal: str
-    ) -> Any:
+        self, block: bytes, columns: list[int], typed: dict[int, ArrowType], decimal: str
+    ) -> ArrowTable | None:
         """Return an Arrow table with one row for each line, or None if the block is not so tidy."""
         has_marks = any(mark in block for mark in (b"#", b"%", b"`")) or (
             b"/" in block and b"//" in block
@@ -156,8 +159,8 @@ class _DelimitedRows(Rows):
         return table
 
     def _parse_with_arrow(
-        self, block: bytes, columns: list[int], typed: dict[int, Any], decimal: str
-    ) -> Any:
+        self, block: bytes, columns: list[int], typed: dict[int, ArrowType], decimal: str
+    ) -> ArrowTable | None:
         names = [str(at) for at in range(self._fields)]
         # Cells past the named columns must be empty, which is all that the null type takes.
         types = {name: pa.null() for name in names[len(self.layout.headers) :]}
@@ -216,7 +219,7 @@ class _DelimitedRows(Rows):
         )
 
 
-def _has_blank_row(table: Any, columns: list[int]) -> bool:
+def _has_blank_row(table: ArrowTable, columns: list[int]) -> bool:
     for at in columns:
         lengths = pc.binary_length(pc.utf8_trim(table[str(at)], " \t\xa0\0\x1a"))
         if pc.min(lengths).as_py():
@@ -226,13 +229,13 @@ def _has_blank_row(table: Any, columns: list[int]) -> bool:
 
 
 def _in_order(
-    parse: Callable[[bytes], Any], blocks: Iterator[bytes], threads: int
-) -> Iterator[tuple[bytes, Any]]:
+    parse: Callable[[bytes], ArrowTable], blocks: Iterator[bytes], threads: int
+) -> Iterator[tuple[bytes, ArrowTable]]:
     """Parse a few blocks ahead; a fault in reading waits its turn behind them."""
     if threads == 1:
         yield from ((block, parse(block)) for block in blocks)
         return
-    pending: deque[tuple[bytes, Future[Any]]] = deque()
+    pending: deque[tuple[bytes, Future[ArrowTable]]] = deque()
     fault = None
     with ThreadPoolExecutor(threads, "kushare-read") as pool:
         try:
