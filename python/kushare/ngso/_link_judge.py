@@ -1,0 +1,256 @@
+"""Judges a batch of links: by the long run where that is certain, and else by simulation."""
+
+import enum
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from kushare._base.checks import FloatArray
+from kushare._base.units import from_db
+from kushare.antenna import doubts_about
+from kushare.f1494 import Distribution, Link, assess, atpc_cuts_db, judge_sums, limits
+from kushare.ngso import _silence
+from kushare.ngso._element_sets import SECONDS_PER_DAY
+from kushare.ngso._emission import follows_s1503_rule
+from kushare.ngso._evidence import Criteria, least_share, unmet_peak_db
+from kushare.ngso._flight import Aim, Flight, Record
+from kushare.ngso._long_run import long_run, whole_circle_deg, worst_azimuths
+from kushare.ngso._peak import single_peaks
+from kushare.ngso._receiver import Receiver
+
+LINKS_A_THREAD = 64
+# A link that nothing has settled is simulated for each of these in turn.
+DURATIONS_S = (SECONDS_PER_DAY, 4 * SECONDS_PER_DAY, 16 * SECONDS_PER_DAY)
+_INTEGRAL_ERROR = 0.02  # twice what it is held to
+_PEAK_ERROR_DB = 0.1
+
+
+class Doubts(enum.IntFlag):
+    """Why a verdict is not conclusive. Checkpoints hold these values."""
+
+    NOT_CONVERGED = 1
+    CLOSE_TO_THE_BUDGET = 2
+    PEAK_NOT_MET = 4
+    LONG_RUN_DISAGREES = 8
+    SILENT_SATELLITES = 16
+    DOUBTFUL_ANTENNA = 32
+
+
+_CURABLE = ~(Doubts.SILENT_SATELLITES | Doubts.DOUBTFUL_ANTENNA)
+
+
+class Row(NamedTuple):
+    """One link's verdict, as numbers. `LinkVerdicts` explains them; NaN does not apply."""
+
+    azimuth_deg: float
+    compliant: float
+    short_term_compliant: float
+    long_term_compliant: float
+    headroom_db: float
+    max_in_db: float
+    fdp_percent: float
+    long_term_percent: float
+    budget_percent: float
+    long_run_fdp_percent: float = math.nan
+    others_limit_db: float = math.nan
+    simulated_s: float = 0.0
+    doubts: int = 0
+
+
+class _Bounds(NamedTuple):
+    """A `LongRun` at one azimuth."""
+
+    fdp_percent: float
+    least_fdp_percent: float
+    sure_peak_db: float
+    peak_bound_db: float
+
+
+@dataclass
+class _Case:
+    """A link at one azimuth, on its way to a verdict."""
+
+    aim: Aim
+    criteria: Criteria
+    bounds: _Bounds | None = None
+    certain: Row | None = None  # the verdict that the bounds carry
+    row: Row = field(init=False)
+
+
+@dataclass(frozen=True)
+class Judge:
+    """What all links share. With ``until_settled``, the flight's own duration is not used."""
+
+    flight: Flight
+    criteria: Criteria
+    until_settled: bool
+    integrable: bool
+
+    def rows(
+        self, receivers: Sequence[Receiver], links: Sequence[Link | None], threads: int
+    ) -> FloatArray:
+        """Return a `Row` for each link: that of its worst azimuth, if it has none of its own."""
+        groups = [self._cases(*both, threads) for both in zip(receivers, links, strict=True)]
+        cases = [case for group in groups for case in group]
+        waiting = []
+        for case in cases:
+            if self.until_settled and case.certain:
+                case.row = case.certain
+            else:
+                waiting.append(case)
+        for duration_s in DURATIONS_S if self.until_settled else (self.flight.duration_s,):
+            flight = self.flight.lasting(duration_s)
+            for case, record in zip(waiting, _records(flight, waiting, threads), strict=True):
+                case.row = self._simulated(case, record, duration_s)
+            lost = {id(case) for group in groups if _has_failed(group) for case in group}
+            waiting = [c for c in waiting if c.row.doubts & _CURABLE and id(c) not in lost]
+        self._weigh_silence(
+            [c for g in groups if all(c.row.compliant for c in g) for c in g], threads
+        )
+        return np.array([_worst(group) for group in groups], np.float64)
+
+    def _cases(self, receiver: Receiver, link: Link | None, threads: int) -> list[_Case]:
+        systems, given = self.flight.systems, receiver.azimuth_deg
+        if not isinstance(given, str):
+            azimuths = np.atleast_1d(given)
+        elif self.integrable:
+            azimuths = worst_azimuths(systems, receiver, threads)
+        else:
+            azimuths = whole_circle_deg(receiver)
+        criteria, cuts_db = replace(self.criteria, link=link), atpc_cuts_db(link)
+        cases = [_Case(Aim(receiver, one, cuts_db), criteria) for one in azimuths.tolist()]
+        if self.integrable:
+            found = np.transpose(long_run(systems, receiver, azimuths, peaks=True)).tolist()
+            for case, figures in zip(cases, found, strict=True):
+                case.bounds = _Bounds(*figures)
+                case.certain = _by_bounds(case.aim.azimuth_deg, case.bounds, criteria)
+        return cases
+
+    def _simulated(self, case: _Case, record: Record, duration_s: float) -> Row:
+        verdict, settling = assess(Distribution(record.summary), **vars(case.criteria)), record[1]
+        spread = settling.uncertainty_percent / verdict.fdp_percent if verdict.fdp_percent else 0.0
+        figure, budget = verdict.long_term_percent, verdict.budget_percent
+        doubts = Doubts(0)
+        if verdict.short_term_compliant:  # a peak that was met did occur
+            if settling.converged:
+                doubts |= Doubts.CLOSE_TO_THE_BUDGET * (abs(figure - budget) < figure * spread)
+            elif verdict.compliant or figure * least_share(spread, duration_s) <= budget:
+                doubts |= Doubts.NOT_CONVERGED
+        if verdict.compliant:
+            peak_db = unmet_peak_db(
+                self._single_peak(case), verdict.fdp_percent, verdict.max_in_db, case.criteria
+            )
+            doubts |= Doubts.PEAK_NOT_MET * bool(peak_db > -math.inf)
+        if case.certain and case.certain.compliant != verdict.compliant:
+            doubts |= Doubts.LONG_RUN_DISAGREES * (not doubts and verdict.short_term_compliant)
+        elif case.certain and not verdict.compliant:
+            doubts = Doubts(0)
+        return Row(
+            case.aim.azimuth_deg,
+            *(getattr(verdict, name) for name in Row._fields[1:9]),
+            long_run_fdp_percent=case.bounds.fdp_percent if case.bounds else math.nan,
+            simulated_s=duration_s,
+            doubts=doubts,
+        )
+
+    def _single_peak(self, case: _Case) -> float:
+        if case.bounds:
+            return float(from_db(case.bounds.sure_peak_db))
+        receiver, azimuths = case.aim.receiver, np.array([case.aim.azimuth_deg])
+        systems = self.flight.systems
+        return max(float(single_peaks(one, receiver, azimuths).counted[0]) for one in systems)
+
+    def _weigh_silence(self, passes: list[_Case], threads: int) -> None:
+        """Find how far under the mask the satellites that were taken as silent must stay."""
+        systems = self.flight.systems
+        silent = [
+            [bool(_silence.silencers(system, case.aim.receiver)) for system in systems]
+            for case in passes
+        ]
+        if not (cases := [case for case, some in zip(passes, silent, strict=True) if any(some)]):
+            return
+        opened = np.any(silent, axis=0)
+        loud = tuple(
+            replace(one, emission=_silence.opened(one.emission)) if is_silent else one
+            for one, is_silent in zip(systems, opened, strict=True)
+        )
+        by_the_text = all(follows_s1503_rule(systems[k].emission) for k in np.flatnonzero(opened))
+        if self.integrable:
+            runs = (long_run(loud, *case.aim[:2], peaks=True) for case in cases)
+            at_mask = [(run.fdp_percent[0], run.sure_peak_db[0]) for run in runs]
+        else:
+            flight = replace(self.flight, systems=loud).lasting(DURATIONS_S[0])
+            records = _records(flight, cases, threads)
+            at_mask = [(one.convergence.fdp_percent[-1], one.summary.max_db) for one in records]
+        for case, (fdp_percent, peak_db) in zip(cases, at_mask, strict=True):
+            row = case.row
+            (limit_db,) = _silence.others_limit_db(
+                spare=np.array([row.budget_percent - row.long_term_percent]) / 100,
+                mean=np.array([row.fdp_percent]) / 100,
+                others_mean=np.array([max(fdp_percent - row.fdp_percent, 0.0)]) / 100,
+                others_peak=from_db(np.array([peak_db])),
+                link=case.criteria.link,
+                by_range=case.criteria.atpc_weighting == "range",
+            )
+            if limit_db < 0:
+                doubts = row.doubts | Doubts.SILENT_SATELLITES * (not by_the_text)
+                case.row = row._replace(others_limit_db=limit_db, doubts=doubts)
+
+
+def _records(flight: Flight, cases: list[_Case], threads: int) -> list[Record]:
+    size, aims = LINKS_A_THREAD * threads, [case.aim for case in cases]
+    return [
+        record
+        for first in range(0, len(aims), size)
+        for record in flight.records(aims[first : first + size], threads)
+    ]
+
+
+def _by_bounds(azimuth_deg: float, bounds: _Bounds, criteria: Criteria) -> Row | None:
+    """Return a pass by the upper bounds, a failure by the lower ones, or None."""
+    factor = limits.D_LT_FACTOR if criteria.measure == "d_lt" else 1.0
+
+    def judged(peak_db: float, fdp: float, figure: float, link: Link | None) -> Row:
+        sums = judge_sums(peak_db, figure, link=link, atpc_weighting=criteria.atpc_weighting)
+        figure, budget = float(sums.long_term_percent), float(sums.budget_percent)
+        met = peak_db <= limits.SHORT_TERM_LIMIT_DB, figure <= budget
+        headroom_db = float(sums.headroom_db)
+        return Row(
+            azimuth_deg, all(met), *met, headroom_db, peak_db, fdp, figure, budget, bounds[0]
+        )
+
+    most, least = bounds.fdp_percent, bounds.least_fdp_percent
+    if bounds.peak_bound_db < limits.REACHES_LIMIT_DB and factor * most <= limits.BUDGET_PERCENT:
+        row = judged(bounds.peak_bound_db, most, factor * most, criteria.link)
+        if row.long_term_percent * (1 + _INTEGRAL_ERROR) <= row.budget_percent:
+            return row
+    figure = least
+    if criteria.measure == "d_lt":  # which leaves out the strongest millionth of the time
+        figure = factor * max(least - 100 * limits.TAIL_FRACTION * from_db(bounds[3]), 0.0)
+    strict = criteria.short_term == "strict"
+    too_high = strict and bounds.sure_peak_db > limits.SHORT_TERM_LIMIT_DB + _PEAK_ERROR_DB
+    if not too_high and figure * (1 - _INTEGRAL_ERROR) <= limits.BUDGET_PERCENT:
+        return None
+    # How long a peak lasts is not known, so the soft form cannot be said to fail.
+    peak_db = bounds.sure_peak_db if strict else min(bounds.sure_peak_db, 0.0)
+    return judged(peak_db, least, figure, None)._replace(max_in_db=bounds.sure_peak_db)
+
+
+def _has_failed(group: list[_Case]) -> bool:
+    return any(not case.row.compliant and not case.row.doubts for case in group)
+
+
+def _worst(group: list[_Case]) -> Row:
+    """A sure failure at one azimuth settles the link; else a doubt at any azimuth stays."""
+    rows = [case.row for case in group]
+    if _has_failed(group):
+        return min((row for row in rows if not row.doubts), key=lambda row: row.headroom_db)
+    worst = min(rows, key=lambda row: (row.compliant, row.headroom_db))
+    doubts = np.bitwise_or.reduce([row.doubts for row in rows])
+    if worst.compliant and doubts_about(group[0].aim.receiver.antenna):
+        doubts |= Doubts.DOUBTFUL_ANTENNA
+    limit_db = np.fmin.reduce([row.others_limit_db for row in rows])
+    return worst._replace(doubts=int(doubts), others_limit_db=float(limit_db))
