@@ -3,6 +3,7 @@
 #include "bindings/bindings.hpp"
 #include "path/search.hpp"
 #include "path/trace.hpp"
+#include "path/widen.hpp"
 
 namespace kushare::bindings {
 namespace path_bindings {
@@ -11,7 +12,7 @@ using path::Zones;
 using Doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Bytes = py::array_t<Zones, py::array::c_style | py::array::forcecast>;
 using RunList = std::vector<std::pair<Zones, double>>;
-using FrameTuple = std::tuple<std::ptrdiff_t, std::ptrdiff_t, double, double, double, double>;
+using FrameTuple = std::tuple<std::size_t, std::size_t, double, double, double, double>;
 
 // Makes an item of each row of an array with `width` columns.
 template <class Make>
@@ -64,6 +65,17 @@ Bytes fill_rings(const path::Rings& rings, std::ptrdiff_t top, std::ptrdiff_t le
     return Bytes({rows, columns}, rings.fill({top, left, rows, columns}).data());
 }
 
+Bytes near_marks(const Bytes& marks, const py::array_t<std::int16_t, py::array::c_style>& reach,
+                 std::ptrdiff_t aside) {
+    if (marks.shape(0) != reach.shape(0) + reach.shape(1) - 1 || aside < 0 ||
+        marks.shape(1) <= 2 * aside) {
+        throw py::value_error("a wrong shape");
+    }
+    const auto cells = path::near_marks({marks.data(), marks.shape(0), marks.shape(1)},
+                                        {reach.data(), reach.shape(0), reach.shape(1)}, aside);
+    return Bytes({reach.shape(1), marks.shape(1) - 2 * aside}, cells.data());
+}
+
 std::shared_ptr<path::Grid> painted_grid(const FrameTuple& frame, const py::function& paint) {
     return std::make_shared<path::Grid>(frame_of(frame), [paint](const path::Block& block) {
         const py::gil_scoped_acquire gil;
@@ -80,7 +92,9 @@ path::Map make_map(std::shared_ptr<path::Grid> grid, std::shared_ptr<path::Grid>
 
 Bytes zones_at(const path::Map& map, const Doubles& places) {
     if (!map.grid) throw py::value_error("a profile has no places");
-    const auto zones = from_rows(places, 2, [&](const double* v) { return map.at({v[0], v[1]}); });
+    path::Grid::Window window;
+    const auto zones =
+        from_rows(places, 2, [&](const double* v) { return map.at({v[0], v[1]}, window); });
     return Bytes(static_cast<py::ssize_t>(zones.size()), zones.data());
 }
 
@@ -214,6 +228,7 @@ void register_path(py::module_& module) {
             return own::as_array(path::distances_of(own::runs_of(runs)));
         },
         arg("runs"));
+    module.def("near_marks", &own::near_marks, arg("marks"), arg("reach"), arg("aside"));
     module.def("path_losses", &own::losses, arg("fields"), arg("like"));
 }
 

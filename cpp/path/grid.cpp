@@ -1,6 +1,7 @@
 #include "path/grid.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <stdexcept>
 
 namespace kushare::path {
@@ -10,7 +11,7 @@ namespace {
 constexpr double just_under_one = 1 - 1e-13;
 
 // Where a level starts in a tile of `side` by `side` cells.
-constexpr std::ptrdiff_t start_of(int level, std::ptrdiff_t side) {
+constexpr std::size_t start_of(unsigned level, std::size_t side) {
     return (side * side - (side >> level) * (side >> level)) / 3 * 4;
 }
 
@@ -35,24 +36,24 @@ Grid::~Grid() {
     for (const auto& tile : tiles_) delete[] tile.load();
 }
 
-const Zones* Grid::paint(std::atomic<const Zones*>& slot, std::ptrdiff_t top,
-                         std::ptrdiff_t left) const {
-    const Block block{top, left, std::min(side, frame_.rows - top),
-                      std::min(side, frame_.columns - left)};
-    const std::vector<Zones> cells = painter_(block);
-    if (cells.size() != block.size()) throw std::invalid_argument("a tile has the wrong size");
+const Zones* Grid::paint(std::atomic<const Zones*>& slot, std::size_t top, std::size_t left) const {
+    const std::size_t rows = std::min(side, frame_.rows - top);
+    const std::size_t columns = std::min(side, frame_.columns - left);
+    const auto whole = [](std::size_t count) { return static_cast<std::ptrdiff_t>(count); };
+    const auto cells = painter_({whole(top), whole(left), whole(rows), whole(columns)});
+    if (cells.size() != rows * columns) throw std::invalid_argument("a tile has the wrong size");
     auto tile = std::make_unique<Zones[]>(start_of(levels, side) + 1);
-    for (std::ptrdiff_t row = 0; row < block.rows; ++row) {
-        std::copy_n(&cells[row * block.columns], block.columns, &tile[row * side]);
+    for (std::size_t row = 0; row < rows; ++row) {
+        std::copy_n(&cells[row * columns], columns, &tile[row * side]);
     }
-    for (int level = 1; level <= levels; ++level) {
-        const std::ptrdiff_t count = side >> level;
-        for (std::ptrdiff_t row = 0; row < count; ++row) {
+    for (unsigned level = 1; level <= levels; ++level) {
+        const std::size_t count = side >> level;
+        for (std::size_t row = 0; row < count; ++row) {
             const Zones* upper = &tile[start_of(level - 1, side) + 4 * row * count];
             const Zones* lower = upper + 2 * count;
             Zones* squares = &tile[start_of(level, side) + row * count];
-            for (std::ptrdiff_t k = 0; k < count; ++k) {
-                squares[k] = upper[2 * k] | upper[2 * k + 1] | lower[2 * k] | lower[2 * k + 1];
+            for (std::size_t k = 0; k < count; ++k) {
+                squares[k] = 0U | upper[2 * k] | upper[2 * k + 1] | lower[2 * k] | lower[2 * k + 1];
             }
         }
     }
@@ -85,6 +86,18 @@ Zones Grid::among_shapes(const Coordinates& place, Zones possible) const {
     return unknown;
 }
 
+Zones Grid::at(const Coordinates& place, Window& window) const {
+    const double east = east_of_frame(place.east);
+    const std::size_t row = cell_of((frame_.north - place.north) * rows_a_degree_);
+    const std::size_t column = cell_of(east * columns_a_degree_);
+    if (row >= frame_.rows || column >= frame_.columns) return unknown;
+    const double west = frame_.west + 360 * std::round((place.east - east - frame_.west) / 360);
+    window = {tile_at(row, column), frame_.north,        west, rows_a_degree_, columns_a_degree_,
+              row / side * side,    column / side * side};
+    const Zones zones = window.cells[(row - window.top) * side + column - window.left];
+    return is_one(zones) ? zones : among_shapes(place, zones);
+}
+
 Zones Grid::within(const Box& box) const {
     const double top = (frame_.north - box.north) * rows_a_degree_;
     const double bottom = (frame_.north - box.south) * rows_a_degree_;
@@ -97,23 +110,16 @@ Zones Grid::within(const Box& box) const {
 }
 
 Zones Grid::within_cells(double top, double bottom, double left, double right) const {
-    Zones zones = 0;
-    if (!(top >= 0 && bottom < height_ && left >= 0 && right < width_)) {
-        if (!(bottom >= 0 && top < height_ && right >= 0 && left < width_)) return unknown;
-        zones = unknown;
-        top = std::max(top, 0.0);
-        left = std::max(left, 0.0);
-        bottom = std::min(bottom, height_ - 1);
-        right = std::min(right, width_ - 1);
-    }
-    const auto ends_and_middle = [](double from, double to) {
-        const auto first = static_cast<std::ptrdiff_t>(from);
-        const auto last = static_cast<std::ptrdiff_t>(to);
-        return std::array<std::ptrdiff_t, 3>{first, (first + last + 1) >> 1, last};
+    if (!(bottom >= 0 && top < height_ && right >= 0 && left < width_)) return unknown;
+    Zones zones = top >= 0 && bottom < height_ && left >= 0 && right < width_ ? 0 : unknown;
+    const auto ends_and_middle = [](double from, double to, std::size_t count) {
+        const std::size_t last = std::min(cell_of(to), count - 1);
+        const std::size_t first = std::min(cell_of(std::max(from, 0.0)), last);
+        return std::array<std::size_t, 3>{first, (first + last + 1) / 2, last};
     };
-    const auto rows = ends_and_middle(top, bottom);
-    const auto columns = ends_and_middle(left, right);
-    const std::ptrdiff_t gap = std::max(rows[1] - rows[0], columns[1] - columns[0]);
+    const auto rows = ends_and_middle(top, bottom, frame_.rows);
+    const auto columns = ends_and_middle(left, right, frame_.columns);
+    const std::size_t gap = std::max(rows[1] - rows[0], columns[1] - columns[0]);
     if (gap > side) return anything;
 
     // Squares as wide as the gaps between those nine cells leave nothing out.
@@ -122,18 +128,25 @@ Zones Grid::within_cells(double top, double bottom, double left, double right) c
         for (std::size_t k = 2; k < table.size(); ++k) table[k] = table[(k + 1) / 2] + 1;
         return table;
     }();
-    const int level = level_for[gap];
-    const std::ptrdiff_t start = start_of(level, side);
+    const unsigned level = level_for[gap];
+    const std::size_t start = start_of(level, side);
     const bool in_one_tile = ((rows[0] ^ rows[2]) | (columns[0] ^ columns[2])) < side;
     const Zones* first = tile_at(rows[0], columns[0]);
-    for (const std::ptrdiff_t row : rows) {
-        const std::ptrdiff_t line = start + ((row & (side - 1)) >> level << (levels - level));
-        for (const std::ptrdiff_t column : columns) {
+    for (const std::size_t row : rows) {
+        const std::size_t line = start + ((row % side) >> level << (levels - level));
+        for (const std::size_t column : columns) {
             const Zones* tile = in_one_tile ? first : tile_at(row, column);
-            zones |= tile[line + ((column & (side - 1)) >> level)];
+            zones |= tile[line + ((column % side) >> level)];
         }
     }
     return zones;
+}
+
+Zones Map::look_up(const Coordinates& place, Grid::Window& window) const {
+    const Zones zone = window.at(place) == unknown ? unknown : grid->at(place, window);
+    if (zone != unknown || !elsewhere) return zone;
+    Grid::Window beneath;
+    return elsewhere->at(place, beneath);
 }
 
 }  // namespace kushare::path

@@ -17,7 +17,7 @@ namespace kushare::path {
 
 // Rows run south from `north`, and columns east from `west`, which is within ±180°.
 struct Frame {
-    std::ptrdiff_t rows, columns;
+    std::size_t rows, columns;
     double north, west, cell_height, cell_width;
 };
 
@@ -41,37 +41,48 @@ class Grid {
     Grid& operator=(const Grid&) = delete;
     ~Grid();
 
-    [[nodiscard]] Zones at(const Coordinates& place) const {
-        const double y = (frame_.north - place.north) * rows_a_degree_;
-        const double x = east_of_frame(place.east) * columns_a_degree_;
-        if (!(y >= 0 && y < height_ && x >= 0 && x < width_)) return unknown;
-        const auto row = static_cast<std::ptrdiff_t>(y);
-        const auto column = static_cast<std::ptrdiff_t>(x);
-        const Zones zones = tile_at(row, column)[(row & (side - 1)) * side + (column & (side - 1))];
-        return is_one(zones) ? zones : among_shapes(place, zones);
-    }
+    // One tile, for quick looks at places near one another.
+    struct Window {
+        const Zones* cells = nullptr;
+        double north = 0, west = 0, rows_a_degree = 0, columns_a_degree = 0;
+        std::size_t top = side, left = side;
+
+        // The zones that a place's cell holds; none if it is not in the window.
+        [[nodiscard]] Zones at(const Coordinates& place) const {
+            const auto row = cell_of((north - place.north) * rows_a_degree) - top;
+            const auto column = cell_of((place.east - west) * columns_a_degree) - left;
+            return (row | column) < side ? cells[row * side + column] : 0;
+        }
+    };
+
+    // Moves the window to the place, if that is on the grid.
+    [[nodiscard]] Zones at(const Coordinates& place, Window& window) const;
 
     // Holds every zone in the box, and maybe some that lie as far outside it as it is wide.
     [[nodiscard]] Zones within(const Box& box) const;
 
   private:
     // A tile is its cells, then the zones in each square of 2, 4, ... `side` cells.
-    static constexpr int levels = 8;
-    static constexpr std::ptrdiff_t side = 1 << levels;
+    static constexpr unsigned levels = 8;
+    static constexpr std::size_t side = std::size_t{1} << levels;
+
+    // For any place before the first cell, it wraps round to one far past the last.
+    static std::size_t cell_of(double cells) {
+        return static_cast<std::size_t>(static_cast<std::ptrdiff_t>(cells + 1) - 1);
+    }
 
     [[nodiscard]] double east_of_frame(double longitude) const {
         const double east = wrapped(longitude) - frame_.west;
         return east < 0 ? east + 360 : east;
     }
 
-    [[nodiscard]] const Zones* tile_at(std::ptrdiff_t row, std::ptrdiff_t column) const {
-        std::atomic<const Zones*>& slot = tiles_[(row >> levels) * across_ + (column >> levels)];
+    [[nodiscard]] const Zones* tile_at(std::size_t row, std::size_t column) const {
+        std::atomic<const Zones*>& slot = tiles_[row / side * across_ + column / side];
         const Zones* tile = slot.load(std::memory_order_acquire);
-        return tile != nullptr ? tile : paint(slot, row & -side, column & -side);
+        return tile != nullptr ? tile : paint(slot, row / side * side, column / side * side);
     }
 
-    const Zones* paint(std::atomic<const Zones*>& slot, std::ptrdiff_t top,
-                       std::ptrdiff_t left) const;
+    const Zones* paint(std::atomic<const Zones*>& slot, std::size_t top, std::size_t left) const;
     [[nodiscard]] std::vector<Zones> paint_shapes(const Block& block) const;
     [[nodiscard]] Zones among_shapes(const Coordinates& place, Zones possible) const;
     [[nodiscard]] Zones within_cells(double top, double bottom, double left, double right) const;
@@ -80,7 +91,7 @@ class Grid {
     Painter painter_;
     Shapes shapes_;
     double height_, width_, rows_a_degree_, columns_a_degree_;
-    std::ptrdiff_t across_;
+    std::size_t across_;
     mutable std::vector<std::atomic<const Zones*>> tiles_;
 };
 
@@ -90,15 +101,17 @@ struct Map {
     std::shared_ptr<Grid> grid, elsewhere;
     Runs profile;
 
-    [[nodiscard]] Zones at(const Coordinates& place) const {
-        const Zones zone = grid->at(place);
-        return zone == unknown && elsewhere ? elsewhere->at(place) : zone;
+    [[nodiscard]] Zones at(const Coordinates& place, Grid::Window& window) const {
+        const Zones zones = window.at(place);
+        return is_one(zones) && (zones & Zones{land | sea}) != 0 ? zones : look_up(place, window);
     }
+
+    [[nodiscard]] Zones look_up(const Coordinates& place, Grid::Window& window) const;
 
     [[nodiscard]] Zones within(const Box& box) const {
         const Zones zones = grid->within(box);
         if ((zones & unknown) == 0 || !elsewhere) return zones;
-        return static_cast<Zones>((zones ^ unknown) | elsewhere->within(box));
+        return static_cast<Zones>(zones ^ unknown) | elsewhere->within(box);
     }
 };
 

@@ -14,7 +14,7 @@ constexpr double gentlest_db_a_km = 0.06, steepest_db_a_km = 0.5;
 
 // d_max of a path through these zones.
 constexpr double max_distance(Zones zones) {
-    if ((zones & (warm_sea | unknown)) != 0) return 1200;
+    if ((zones & Zones{warm_sea | unknown}) != 0) return 1200;
     if ((zones & cold_sea) != 0) return 900;
     return (zones & coastal) != 0 ? 500 : 375;
 }

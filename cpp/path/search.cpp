@@ -260,7 +260,8 @@ class Search {
                     std::max(a.range.distance, b.range.distance) + 1.01 * stretch.width,
                     wrapped(a.turn + half_turn), std::abs(half_turn), stretch.width);
         double floor = view.own + bound.loss_from(view.shortest);
-        if (!can_win(floor) || !can_win(floor = floor_of(view, bound))) return;
+        if (can_win(floor)) floor = floor_of(view, bound);
+        if (!can_win(floor)) return;
 
         double least_loss = HUGE_VAL;
         for (Sample* end : {&a, &b}) {

@@ -32,35 +32,58 @@ Zones zones_of_profile(const Runs& profile, double from, double to) {
 }
 
 // Walks a track, and closes a run at each change of zone.
-struct Walk {
-    const Map& map;
-    const Track& track;
-    Runs& runs;
-    Zones zone;
-    double from = 0;
+class Walk {
+  public:
+    Walk(const Map& map, const Track& track, Runs& runs)
+        : map_(map), track_(track), runs_(runs), zone_(at(0, 0)) {}
 
-    void change_to(Zones next, double km) {
-        runs.push_back({zone, km - from});
-        zone = next;
-        from = km;
-    }
-
-    // The zone is another, `next`, at the step `start + gap`.
-    template <int rounds>
-    void find_changes(double start, double gap, Zones next) {
-        if constexpr (rounds == 0) {
-            change_to(next, track.km_at(start + gap / 2));
-        } else {
-            const double quarter = gap / 4;
-            const std::array<Zones, 4> found{map.at(track.at(start + quarter)),
-                                             map.at(track.at(start + 2 * quarter)),
-                                             map.at(track.at(start + 3 * quarter)), next};
-            for (int k = 0; k < 4; ++k) {
-                if (found[k] != zone)
-                    find_changes<rounds - 1>(start + k * quarter, quarter, found[k]);
+    // Looks at the probes after `first`, up to `last`. The zone at `first` must be the present one.
+    void probe(int first, int last) {
+        constexpr double gap = 1.0 / probes_a_leg;
+        while (first < last) {
+            const int leg = first / probes_a_leg;
+            const int end = std::min(last, (leg + 1) * probes_a_leg);
+            for (double share = (first - leg * probes_a_leg) * gap; first < end; ++first) {
+                const Zones next = at(leg, share + gap);
+                if (next != zone_) find_changes<quarterings>(leg, share, gap, next);
+                share += gap;
             }
         }
     }
+
+    void finish() { change_to(unknown, track_.length()); }
+
+  private:
+    Zones at(int leg, double share) { return map_.at(track_.on(leg, share), window_); }
+
+    void change_to(Zones next, double km) {
+        runs_.push_back({zone_, km - from_});
+        zone_ = next;
+        from_ = km;
+    }
+
+    // The zone is another, `next`, at the share `start + gap`.
+    template <int rounds>
+    void find_changes(int leg, double start, double gap, Zones next) {
+        if constexpr (rounds == 0) {
+            change_to(next, track_.km_on(leg, start + gap / 2));
+        } else {
+            const double quarter = gap / 4;
+            std::array<Zones, 4> found{next, next, next, next};
+            for (int k = 0; k < 3; ++k) found[k] = at(leg, start + (k + 1) * quarter);
+            for (int k = 0; k < 4; ++k) {
+                if (found[k] == zone_) continue;
+                find_changes<rounds - 1>(leg, start + k * quarter, quarter, found[k]);
+            }
+        }
+    }
+
+    const Map& map_;
+    const Track& track_;
+    Runs& runs_;
+    Grid::Window window_;
+    Zones zone_;
+    double from_ = 0;
 };
 
 }  // namespace
@@ -79,8 +102,7 @@ Tracer::Corridor Tracer::cut(const Corridor& wider, const Fan& fan, const Look& 
         const double km = (to - from) * fan.longest;
         // The zones of a long piece are seldom one, so it is halved unseen.
         if (km < Track::longest_leg) zones &= look(from, to);
-        if (is_one(zones) || km < std::max(2 * fan.radius * to, shortest_cut))
-            return add(to, zones);
+        if (is_one(zones) || km < std::max(fan.radius * to, shortest_cut)) return add(to, zones);
         self(self, from, (from + to) / 2, zones);
         self(self, (from + to) / 2, to, zones);
     };
@@ -111,8 +133,8 @@ Tracer::Corridor Tracer::narrowed(const Corridor& wider, const Site& site, const
     // In latitude and longitude, a piece of a great circle bows out from between its ends.
     const double bow = secant * track.length() * track.length() / (4 * equator_radius);
     return cut(wider, fan, [&](double from, double to) {
-        const Coordinates a = track.at(from * track.legs());
-        const Coordinates b = track.at(to * track.legs());
+        const Coordinates a = track.at(from);
+        const Coordinates b = track.at(to);
         const double aside = radius * to + slack + bow * (to - from) * (to - from);
         const double high = aside * (1 / least_km_a_degree);
         const double wide = high * secant;
@@ -140,24 +162,17 @@ void Tracer::trace(const Corridor& corridor, const Site& site, const Place& end,
         return runs.push_back({opening, length});
     }
     const Track track(site, end, length);
-    Walk walk{map_, track, runs, map_.at(site)};
-    constexpr double gap = 1.0 / probes_a_leg;
+    Walk walk(map_, track, runs);
     const int count = track.legs() * probes_a_leg;
     int probe = 0;
     for (std::size_t k = corridor.first; k < corridor.last; ++k) {
-        // Half a probe to either side covers the track's uneven pace.
-        const double until = spans_[k].until * count;
-        if (is_one(spans_[k].zones)) {
-            probe = std::max(probe, static_cast<int>(until - 0.5));
-            continue;
-        }
-        for (const int last = std::min(static_cast<int>(until + 1.5), count); probe < last;
-             ++probe) {
-            const Zones next = map_.at(track.at((probe + 1) * gap));
-            if (next != walk.zone) walk.find_changes<quarterings>(probe * gap, gap, next);
-        }
+        // Half a probe to either side of a doubt covers the track's uneven pace.
+        const bool is_sure = is_one(spans_[k].zones);
+        const auto last = static_cast<int>(spans_[k].until * count + (is_sure ? -0.5 : 1.5));
+        if (!is_sure) walk.probe(probe, std::min(last, count));
+        probe = std::max(probe, last);
     }
-    walk.change_to(unknown, length);
+    walk.finish();
 }
 
 }  // namespace kushare::path

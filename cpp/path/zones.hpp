@@ -12,9 +12,9 @@ constexpr Zones coastal = 1, inland = 2, cold_sea = 4, warm_sea = 8;  // A1, A2,
 constexpr Zones unknown = 16;                                         // a map has no data there
 constexpr Zones land = coastal | inland;
 constexpr Zones sea = cold_sea | warm_sea;
-constexpr Zones anything = land | sea | unknown;
+constexpr Zones anything = Zones{land | sea} | unknown;
 
-constexpr bool is_one(Zones zones) { return (zones & (zones - 1)) == 0; }
+constexpr bool is_one(Zones zones) { return (zones & (zones - 1U)) == 0; }
 constexpr bool is_within(Zones zones, Zones set) { return (zones | set) == set; }
 
 // A path is its runs, from the transmitter on.

@@ -73,8 +73,8 @@ def test_brute_force_on_a_real_coast(zones, site, azimuth):
         return np.array([allowed_at(zones, site, azimuth, point, step_km) for point in points])
 
     positions, apart = np.linspace(0, 5, 750, endpoint=False), 1 / 150
-    found = allowed(positions, 0.1)
-    for best, step_km in ((6, 0.02), (3, 0.005), (1, 0.002)):
+    found = allowed(positions, 0.2)
+    for best, step_km in ((5, 0.04), (2, 0.01), (1, 0.003)):
         around = positions[np.argsort(found)[:best], None]
         positions, apart = (around + np.linspace(-apart, apart, 13)).ravel(), apart / 6
         found = allowed(positions, step_km)

@@ -58,6 +58,9 @@ class PathStudy:
         threads: int,
     ) -> dict[str, NDArray[Any]]: ...
 
+def near_marks(
+    marks: NDArray[np.bool_], reach: NDArray[np.int16], aside: int
+) -> NDArray[np.uint8]: ...
 def path_distances(runs: Sequence[tuple[int, float]]) -> list[float]: ...
 def path_losses(
     fields: Sequence[NDArray[np.float64]], like: NDArray[np.float64]

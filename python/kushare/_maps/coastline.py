@@ -46,19 +46,15 @@ def _paint(coasts: Coasts, frame: Frame, rows: range, columns: range) -> Zones:
     aside = int(reach.max())
     block = wider_rows.start, columns.start - aside, len(wider_rows), len(columns) + 2 * aside
     water = (_shores(coasts.least_lake_km2).fill(*block) == 0) & (np.abs(latitudes) < np.pi / 2.0)
-    inner = slice(aside, aside + len(columns))
-    sea = water[above : above + len(rows), inner]
+    sea = water[above : above + len(rows), aside : aside + len(columns)]
     cells = np.full(sea.shape, coasts.inland, np.uint8)
     if water.any() and not sea.all():
-        gaps, is_coastal = _columns_to_water(water)[:, inner].copy(), np.zeros_like(sea)
-        for shift, within in enumerate(reach):
-            is_coastal |= gaps[shift : shift + len(rows)] <= within
-        cells[is_coastal] = coasts.coastal
+        cells[_core.near_marks(water, reach, aside).view(bool)] = coasts.coastal
     cells[sea] = coasts.seas.either
     return coasts.seas.named(cells, *frame.centres(rows, columns))
 
 
-def _columns_within(radius_rad: float, latitudes_rad: FloatArray, count: int) -> NDArray[np.int32]:
+def _columns_within(radius_rad: float, latitudes_rad: FloatArray, count: int) -> NDArray[np.int16]:
     """For each row nearby and each of the ``count`` in the middle, count the columns in reach."""
     sines, cosines = (
         np.lib.stride_tricks.sliding_window_view(values[:, 0], count)
@@ -67,15 +63,7 @@ def _columns_within(radius_rad: float, latitudes_rad: FloatArray, count: int) ->
     own = len(sines) // 2
     cosine = (np.cos(radius_rad) - sines[own] * sines) / (cosines[own] * cosines)
     cells: FloatArray = np.degrees(np.arccos(np.clip(cosine, -1.0, 1.0))) / _FRAME.width_deg
-    return cells.astype(np.int32)[..., None]
-
-
-def _columns_to_water(water: NDArray[np.bool_]) -> NDArray[np.int32]:
-    index, far = np.arange(water.shape[1], dtype=np.int32), _FRAME.columns
-    before = np.maximum.accumulate(np.where(water, index, -far), axis=1)
-    after = np.minimum.accumulate(np.where(water, index, 3 * far)[:, ::-1], axis=1)[:, ::-1]
-    gaps: NDArray[np.int32] = np.minimum(index - before, after - index)
-    return gaps
+    return cells.astype(np.int16)
 
 
 @cache

@@ -75,12 +75,14 @@ class Seas(NamedTuple):
 
     def named(self, cells: Zones, latitude_deg: FloatArray, longitude_deg: FloatArray) -> Zones:
         """Name the sea in a block of cells, given a column and a row of their centres."""
-        is_warm, longitude_deg = np.zeros(cells.shape, bool), wrapped(longitude_deg)
+        if not (is_sea := cells == self.either).any():
+            return cells
+        named, longitude_deg = np.where(is_sea, np.uint8(self.cold), cells), wrapped(longitude_deg)
         for west, south, east, north in self.warm_boxes:
-            in_band = (latitude_deg > south) & (latitude_deg < north)
-            is_warm |= in_band & ((longitude_deg >= west) & (longitude_deg <= east))
-        seas = np.where(is_warm, np.uint8(self.warm), np.uint8(self.cold))
-        return np.where(cells == self.either, seas, cells)
+            if (in_band := (latitude_deg > south) & (latitude_deg < north)).any():
+                is_warm = in_band & ((longitude_deg >= west) & (longitude_deg <= east))
+                named[is_sea & is_warm] = self.warm
+        return named
 
     def layers(self, zone: int, shape: Shape) -> list[tuple[int, Shape]]:
         """Return a shape of a zone as layers of one zone each, the later on top."""

@@ -32,7 +32,8 @@ def remarks_on(study: Study, stations: Stations, passes: Mask) -> tuple[list[str
     """Return the slips that may be behind a pass, and the other remarks on the stations."""
     assignment, is_terrestrial = study.assignment, stations.kind != "earth_station"
     offset_mhz = offset_from(assignment, stations.frequency_ghz)
-    lenient = stations.transmitter.slips() | {
+    lenient: dict[str, Mask | bool] = {
+        **stations.transmitter.slips(),
         BANDWIDTH_IN_GHZ: may_be_in_ghz(assignment, offset_mhz, stations.bandwidth_mhz),
         "An e.i.r.p. so low that it may be the transmitter's power, or a density": (
             (stations.eirp_dbw < _LEAST_EIRP_DBW)

@@ -15,6 +15,7 @@ from kushare._base.checks import FloatArray
 from kushare._base.columns import Columns, sound_rows
 from kushare._base.earth import LONGITUDE, look_angles
 from kushare._base.places import POINTING_COLUMNS, places, pointing
+from kushare.antenna import Pattern
 from kushare.ap30._assignment import BANDS_GHZ, Assignment
 from kushare.ap30._limit import BANDWIDTH, EARTH_STATION_BAND, Terms, limit_terms, offset_from
 from kushare.ap30._loss import FREQUENCY, HORIZON, SHIELDING, Transmitter
@@ -35,7 +36,7 @@ _NUMBERS = {
     "horizon_deg": HORIZON,
 }
 # For each column of words: each meaning, and its spellings. The FCC writes S for H and V at once.
-_WORDS = {
+_WORDS: dict[str, dict[str, tuple[str, ...]]] = {
     "kind": {"fixed": (), "mobile": (), "earth_station": ()},
     "polarization": {
         "linear": ("h", "v", "horizontal", "vertical", "hv", "vh", "h_v", "v_h", "s", "slant"),
@@ -71,7 +72,7 @@ class Stations:
     latitude_deg: FloatArray
     longitude_deg: FloatArray
     max_gain_dbi: FloatArray
-    patterns: "tuple[antenna.Pattern, ...]"
+    patterns: tuple[Pattern, ...]
 
     def __len__(self) -> int:
         return self.name.size
@@ -250,7 +251,7 @@ def _words(table: Columns, column: str, default: str | None) -> Texts:
             f"{column} is {shown(texts[codes[row]])}; it must be one of {', '.join(meanings)}"
         ),
     )
-    return np.array([lookup.get(word, default) for word in words], object)[codes]
+    return np.array([lookup.get(word, default) for word in words], object).take(codes)
 
 
 class _Antennas:
@@ -260,11 +261,11 @@ class _Antennas:
 
     def __init__(self, antennas: object) -> None:
         self._own = antenna.named_patterns(antennas)
-        self._built: dict[tuple[str, *tuple[float | None, ...]], antenna.Pattern | str] = {}
+        self._built: dict[tuple[str, *tuple[float | None, ...]], Pattern | str] = {}
 
     def of(
         self, table: Columns, diameter_m: FloatArray, gain_dbi: FloatArray, ghz: FloatArray
-    ) -> tuple[Rows, tuple[antenna.Pattern, ...], list[str]]:
+    ) -> tuple[Rows, tuple[Pattern, ...], list[str]]:
         """Return each row's place among the patterns, the patterns, and notes on them."""
         codes, texts = _labels(table, "antenna")
         # Without a diameter, the frequency plays no part.
@@ -288,7 +289,7 @@ class _Antennas:
         ]
         return index, tuple(one for one in built if not isinstance(one, str)), notes
 
-    def _pattern(self, name: str, *sizes: float | None) -> antenna.Pattern | str:
+    def _pattern(self, name: str, *sizes: float | None) -> Pattern | str:
         """Return a pattern, or why there is none."""
         if not name or name in self._own:
             return self._own[name] if name else self.UNNAMED

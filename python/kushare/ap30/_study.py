@@ -103,11 +103,12 @@ class Study:
     def _slips(self) -> list[str]:
         notes = []
         drawn_for, orbit = self.outline.orbital_longitude_deg, self.assignment.orbital_longitude_deg
-        if drawn_for is not None and orbit is not None:
-            notes += [
+        apart_deg = 0.0 if drawn_for is None or orbit is None else abs(wrapped(drawn_for - orbit))
+        if apart_deg > _SAME_ORBIT_DEG:
+            notes.append(
                 f"{self.area.description} is drawn for a satellite at longitude {drawn_for:g}, but "
                 f"the assignment's is at {orbit:g}: east is positive."
-            ] * (abs(wrapped(drawn_for - orbit)) > _SAME_ORBIT_DEG)
+            )
         if self.spacing_km > _WIDEST_USUAL_SPACING_KM and self.layers.grid:
             notes.append(
                 f"With samples {self.spacing_km:g} km apart, the paths through a narrower strip of "

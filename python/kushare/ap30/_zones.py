@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kushare import _core
 from kushare._base.checks import FloatArray, Numbers, Spec, choice
@@ -130,7 +131,7 @@ class ZoneMap:
             What lies where there is no data. By default a path that goes there is refused.
         """
         try:
-            grid = np.ma.array(values, copy=True)
+            grid: NDArray[Any] = np.ma.array(values, copy=True)
         except (TypeError, ValueError):
             grid = np.ma.array([])
         if grid.ndim != 2 or not grid.size or grid.dtype.kind not in "biuf":
