@@ -76,12 +76,13 @@ Bytes near_marks(const Bytes& marks, const py::array_t<std::int16_t, py::array::
     return Bytes({reach.shape(1), marks.shape(1) - 2 * aside}, cells.data());
 }
 
-std::shared_ptr<path::Grid> painted_grid(const FrameTuple& frame, const py::function& paint) {
-    return std::make_shared<path::Grid>(frame_of(frame), [paint](const path::Block& block) {
+std::shared_ptr<path::Grid> painted_grid(const FrameTuple& frame, py::function paint) {
+    auto painter = [paint = std::move(paint)](const path::Block& block) {
         const py::gil_scoped_acquire gil;
         const auto cells = paint(block.top, block.left, block.rows, block.columns).cast<Bytes>();
         return std::vector<Zones>(cells.data(), cells.data() + cells.size());
-    });
+    };
+    return std::make_shared<path::Grid>(frame_of(frame), std::move(painter));
 }
 
 path::Map make_map(std::shared_ptr<path::Grid> grid, std::shared_ptr<path::Grid> elsewhere,

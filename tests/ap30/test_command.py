@@ -174,6 +174,16 @@ def test_features_are_chosen_by_attribute(run):
     assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45), abs=0.01)
 
 
+@pytest.mark.parametrize(("drawn_for", "is_noted"), [(10, False), (-10, True)])
+def test_a_contour_of_another_satellite_is_noted(run, drawn_for, is_noted):
+    points = "p1=9;44\np2=11;44\np3=11;45\np4=9;45\np5=9;44\n"
+    head = f"[GeoMain]\nlong_nom={drawn_for}\n[COHeader]\nn_cont=1\n"
+    Path("beam.gxt").write_text(f"{head}[C1]\ngain=-3\nn_point=5\n{points}")
+    result = run("--json", "--zones", "A2", "--area-gain-db", -3, area="beam.gxt")
+    assert highest(result) == pytest.approx(allowed_dbw([("A2", 200)], 45), abs=0.01)
+    assert any("is drawn for a satellite at" in note for note in result.json["notes"]) == is_noted
+
+
 def test_the_report_gives_each_pointing(run):
     header = "name,lat,lon,eirp_dbw,antenna,gain_dbi,azimuth_deg,elevation_deg"
     rows = f"a,{NORTH},10,30,F.699,40,123.45,1.75\nb,{NORTH},10,30,,,,\n"

@@ -213,15 +213,24 @@ def test_an_error_in_painting_reaches_the_caller_from_any_thread():
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 def test_the_kernel_answers_a_signal():
-    def stop(*_):
-        raise KeyboardInterrupt
+    """Signals that wait for a call to end are handled once; these interrupt one call thrice."""
+    seen = []
 
-    study, rows = study_of(result := run(station(SITE), zones=None)), np.zeros(300_000, int)
-    many, before = judgement_of(result).stations.take(rows), signal.signal(signal.SIGALRM, stop)
-    signal.setitimer(signal.ITIMER_REAL, 1.0)
-    with pytest.raises(KeyboardInterrupt):
-        study.search(many, 2)  # a minute of work
-    signal.signal(signal.SIGALRM, before)
+    def stop(_, frame):
+        seen.append((frame.f_code.co_name, frame.f_lasti))
+        if seen.count(seen[-1]) == 3:
+            raise KeyboardInterrupt
+
+    result = run(station(SITE), zones=None)
+    many = judgement_of(result).stations.take(np.zeros(50_000, int))
+    before = signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, 0.05, 0.05)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            study_of(result).search(many, 2)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
 
 
 def test_the_worst_point_is_where_the_satellite_is_low():
