@@ -144,6 +144,18 @@ def test_a_name_with_no_elements_is_not_lost_in_silence(read):
         assert len(read(SOUND + NAME + LAST)) == 2
 
 
+def test_angles_in_radians_draw_a_warning(read):
+    angles = ("INCLINATION", "RA_OF_ASC_NODE", "ARG_OF_PERICENTER", "MEAN_ANOMALY")
+    with pytest.warns(KushareWarning, match="radians"):
+        read(json.dumps(OMM | {key: np.radians(OMM[key]) for key in angles}))
+
+
+def test_a_missing_column_is_offered_no_option_that_the_reader_lacks(read):
+    with pytest.raises(InputError, match="no column bstar") as refusal:
+        read(spelt("csv", {}).replace("BSTAR", "DRAG"))
+    assert "--map" not in str(refusal.value)
+
+
 def spelt(form, units):
     marked = {key: f" [{unit}]" for key, unit in units.items()}
     if form == "kvn":

@@ -83,6 +83,7 @@ SPELLINGS = {
     "CRLF": MASK.replace("\n", "\r\n"),
     "single quotes": MASK.replace('"', "'"),
     "spaces": MASK.replace(' c="', '  c = " ').replace("</pfd>", " </pfd >"),
+    "padded": MASK.replace(' c="', '  c = " ').replace("</pfd>", " </pfd>"),
     "dashes": MASK.replace(">-", ">–").replace('"-', '"−'),
     "exponents": MASK.replace("-150", "-1.5E+2").replace('"20"', '"+2e1"'),
     "comments": MASK.replace("</by_b>", '<!-- <pfd c="5">-100</pfd> --></by_b>'),

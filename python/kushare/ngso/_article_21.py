@@ -3,12 +3,11 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Numbers, choice, instance, warn
+from kushare._base.checks import Numbers, choice, instance, warn
 from kushare._base.display import Table, field_table
 from kushare._base.results import Result
 from kushare._base.units import to_db
@@ -22,9 +21,10 @@ from kushare.ngso._orbits import EARTH_RADIUS_KM
 from kushare.ngso._pfd_mask import ANGLE_NAMES, PfdMask, grids_of, latitude_notes
 
 _USUAL_LIMITS = ("ngso-10.7-11.7", "ngso-11.7-12.5")  # the stricter first
+_HIGH_APOGEE_KM, _HIGH_APOGEE_TILT_DEG = 18_000.0, 35.0
 _KNEES_DEG = (5.0, 25.0)
 _LATITUDE_STEP_DEG = 2.0
-_HIGHEST_LATITUDE_DEG = 89.99  # over the pole a satellite has no east
+_NEAR_POLE_DEG = 89.99  # over the pole a satellite has no east
 _ROUNDING_DB = 1e-6
 
 
@@ -98,35 +98,32 @@ def check_article_21(
         Only the latitudes that the orbit reaches are checked. By default they are those from the
         mask's first table to its last, or all if it has one table.
     limit : str, optional
-        One of the names that ``Emission(pfd_mask=)`` takes. By default it is the stricter of the
-        usual non-geostationary limits in the mask's band.
+        One of the names that ``Emission(pfd_mask=)`` takes. By default it is the non-geostationary
+        limit for that orbit and the mask's band, or the stricter of two.
     """
     instance("mask", mask, PfdMask)
     altitude = ALTITUDE.scalar("altitude_km", altitude_km)
     doubt_altitude(altitude)
-    name, notes = _limit_for(mask, limit)
-    grids, chosen, radius_km = grids_of(mask), ARTICLE_21[name], EARTH_RADIUS_KM + altitude
+    grids, radius_km = grids_of(mask), EARTH_RADIUS_KM + altitude
     south, north = grids.latitudes_deg[[0, -1]] if len(grids.latitudes_deg) > 1 else (-90.0, 90.0)
+    notes = []
     if inclination_deg is not None:
         inclination = INCLINATION.scalar("inclination_deg", inclination_deg)
         doubt_inclinations(np.array([inclination]), np.array([radius_km]))
         north = min(inclination, 180.0 - inclination)
         south = -north
         notes += latitude_notes(mask, north)
+    is_high = altitude > _HIGH_APOGEE_KM and max(north, -south) >= _HIGH_APOGEE_TILT_DEG
+    name, misfits = _limit_for(mask, limit, ("ngso-high-apogee",) if is_high else _USUAL_LIMITS)
+    chosen = ARTICLE_21[name]
+    notes += misfits
     for note in notes:
         warn(note)
 
     rise_db = chosen.high_db - chosen.low_db
-    # Neighbouring tables meet at a latitude, and angles at the satellite are the same at any.
-    footprint_at = lru_cache(maxsize=1)(partial(Footprint, mask.kind, radius_km))
-    by_alpha = mask.kind == "alpha_deltaLongitude"
     worst = _Worst(-math.inf)
-    for table, latitudes in _spans(grids, south, north):
-        for latitude in (
-            latitudes if by_alpha else [np.clip(grids.latitudes_deg[table], *latitudes[[0, -1]])]
-        ):
-            footprint = footprint_at(float(latitude) if by_alpha else 0.0)
-            worst = _worse(worst, grids, table, float(latitude), footprint, rise_db)
+    for table, latitude, footprint in _footprints(mask, radius_km, south, north):
+        worst = _worse(worst, grids, table, latitude, footprint, rise_db)
 
     rescale_db = float(to_db(chosen.bandwidth_mhz * 1000 / mask.bandwidth_khz))
     margin_db = chosen.low_db - worst.excess_db - rescale_db
@@ -148,7 +145,7 @@ def check_article_21(
     )
 
 
-def _limit_for(mask: PfdMask, asked: str | None) -> tuple[str, list[str]]:
+def _limit_for(mask: PfdMask, asked: str | None, usual: tuple[str, ...]) -> tuple[str, list[str]]:
     low, high = mask.low_frequency_ghz, mask.high_frequency_ghz
 
     def applies(name: str) -> bool:
@@ -157,7 +154,7 @@ def _limit_for(mask: PfdMask, asked: str | None) -> tuple[str, list[str]]:
 
     band = "states no band" if low is None else f"is filed for {low:g}-{high:g} GHz"
     if asked is None:
-        if name := next(filter(applies, _USUAL_LIMITS), None):
+        if name := next(filter(applies, usual), None):
             return name, []
         raise InputError(
             f"the mask {band}, and the limits known here are for 10.7-12.5 GHz; to check it "
@@ -169,14 +166,25 @@ def _limit_for(mask: PfdMask, asked: str | None) -> tuple[str, list[str]]:
     return asked, [f"The pfd mask {band}, where the limit {asked} does not apply."]
 
 
-def _spans(grids: Grids, south: float, north: float) -> Iterator[tuple[int, FloatArray]]:
-    """Yield each table that is used, with latitudes from end to end of the span that it serves."""
-    borders = [-90.0, *(grids.latitudes_deg[:-1] + grids.latitudes_deg[1:]) / 2, 90.0]
-    for table in range(len(grids.latitudes_deg)):
+def _footprints(
+    mask: PfdMask, radius_km: float, south: float, north: float
+) -> Iterator[tuple[int, float, Footprint]]:
+    """Yield each table that is used, at latitudes from end to end of the span that it serves."""
+    own = mask.latitudes_deg
+    borders = np.clip([-90.0, *(own[:-1] + own[1:]) / 2, 90.0], -_NEAR_POLE_DEG, _NEAR_POLE_DEG)
+    footprint = Footprint(mask.kind, radius_km, 0.0)
+    for table in range(len(own)):
         low, high = max(borders[table], south), min(borders[table + 1], north)
-        if low <= high:
-            latitudes = np.linspace(low, high, math.ceil((high - low) / _LATITUDE_STEP_DEG) + 1)
-            yield table, np.clip(latitudes, -_HIGHEST_LATITUDE_DEG, _HIGHEST_LATITUDE_DEG)
+        if low > high:
+            continue
+        if mask.kind == "azimuth_elevation":  # these angles fall alike at any latitude
+            yield table, float(np.clip(own[table], low, high)), footprint
+            continue
+        steps = math.ceil((high - low) / _LATITUDE_STEP_DEG)
+        for latitude in np.linspace(low, high, steps + 1).tolist():
+            if latitude != footprint.latitude_deg:
+                footprint = Footprint(mask.kind, radius_km, latitude)
+            yield table, latitude, footprint
 
 
 def _worse(

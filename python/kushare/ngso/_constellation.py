@@ -43,7 +43,7 @@ _SEMI_MAJOR_AXIS = Spec(
 )
 _COUNT = Spec("", 1, 1e6)
 _PHASING = Spec("", 0, 1e6, hint="for an angle, give phase_deg")
-ECCENTRICITY = Spec("", 0.0, HIGHEST_ECCENTRICITY)
+_ECCENTRICITY = Spec("", 0.0, HIGHEST_ECCENTRICITY)
 INCLINATION = Spec("deg", 0.0, 180.0)
 ANGLE = Spec("deg", -720.0, 720.0)
 _BYTES_PER_SATELLITE = 1000
@@ -164,7 +164,7 @@ class Constellation(Result):
                 "semi_major_axis_km": _SEMI_MAJOR_AXIS.array(
                     "semi_major_axis_km", semi_major_axis_km
                 ),
-                "eccentricity": ECCENTRICITY.array("eccentricity", eccentricity),
+                "eccentricity": _ECCENTRICITY.array("eccentricity", eccentricity),
                 "inclination_deg": INCLINATION.array("inclination_deg", inclination_deg),
                 **{name: ANGLE.array(name, value) for name, value in angles.items()},
             }

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from kushare._base.advice import shown
+from kushare._base.advice import shown, without_options
 from kushare._base.checks import flag, warn
 from kushare._base.files import PathLike
 from kushare.errors import InputError
@@ -72,7 +73,8 @@ def read_constellation(
 
     flag("drop_failed", drop_failed)
     flag("ignore_checksums", ignore_checksums)
-    entries = _entries(path, encoding)
+    with without_options("encoding"):
+        entries = _entries(path, encoding)
     named = _not_excluded(list(zip(_names(entries), entries, strict=True)), exclude, path)
     kept, faults = _sort_out(named, ignore_checksums)
     if faults and not (drop_failed and kept):
@@ -88,6 +90,11 @@ def read_constellation(
             f"{path}, {unchecked[0].place}: there is no checksum, so damage would go unseen "
             f"({len(unchecked):,} of {len(kept):,} element sets)"
         )
+    sets = np.array([numbers for _, numbers in kept.values()], ELEMENT_SET)
+    if _look_like_radians(sets):
+        warn(
+            f"{path}: no angle is above 2π, though an element set is in degrees; are they radians?"
+        )
     counts = {
         "less {:,} by name": len(entries) - len(named),
         "less {:,} that cannot be used": len(faults),
@@ -96,7 +103,7 @@ def read_constellation(
     parts = [words.format(count) for words, count in counts.items() if count]
     return Constellation(
         Satellites(
-            element_sets=np.array([numbers for _, numbers in kept.values()], ELEMENT_SET),
+            element_sets=sets,
             names=tuple(kept),
             parts=(f"{len(entries):,} element sets from {Path(path).name}", *parts),
             left_out=left_out,
@@ -130,6 +137,13 @@ def _entries(path: PathLike, encoding: str | None) -> list[Entry]:
         f"{source} holds no element set: it is neither TLE nor OMM with a MEAN_MOTION; it starts "
         f"with {first_line}"
     )
+
+
+def _look_like_radians(sets: NDArray[np.void]) -> bool:
+    angles = [sets[name] for name in sets.dtype.names or () if name.endswith("_deg")]
+    # Only geosynchronous satellites drift a few degrees from the equator.
+    tilted = (sets["inclination_deg"] > 0.4) & (sets["revolutions_per_day"] > 1.1)
+    return bool(tilted.any() and np.abs(angles).max() <= 2 * np.pi)
 
 
 def _names(entries: list[Entry]) -> list[str]:
@@ -196,6 +210,8 @@ def _advice(faults: list[_Fault], any_sound: bool) -> str:
         )
     elif any_sound and "listed twice" in reason:
         advice += ". To keep the latest set of each satellite, set drop_failed"
+    elif any_sound and len(faults) > 1:
+        advice += ". To go on without them, set drop_failed"
     elif any_sound:
         advice += f". To go on without it, put {shown(name)} in exclude, or set drop_failed"
     return advice

@@ -88,7 +88,7 @@ class Entry:
     def _epoch_days(self) -> float:
         from kushare.ngso import YEARS, days_of
 
-        spelt = self.text("EPOCH")
+        spelt = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", self.text("EPOCH"))
         with suppress(ValueError, OverflowError):
             if by_day := re.fullmatch(r"(\d{4}-\d{3})(T.*)", spelt):
                 spelt = f"{datetime.strptime(by_day[1], '%Y-%j').date()}{by_day[2]}"

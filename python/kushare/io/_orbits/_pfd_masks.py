@@ -24,8 +24,9 @@ _MOST_IN_A_ROW = 200_000
 # Millions of elements would each cost a call from the parser. So before it sees them, a run of
 # plain ones becomes one element that holds their numbers, on the same lines.
 _RUN = "pfd.run"
+_NUMBER = rb" *+[-+.0-9eE]++ *+"
 _PLAIN_RUN = re.compile(
-    rb"""(?:<pfd c=(?:"[-+.0-9eE]++"|'[-+.0-9eE]++')>[-+.0-9eE]++</pfd>\s*+)++"""
+    rb"""(?:<pfd ++c *+= *+(?:"%b"|'%b') *+>%b</pfd>\s*+)++""" % (_NUMBER, _NUMBER, _NUMBER)
 )
 _MARKUP_TO_SPACE = bytes.maketrans(b"<>", b"  "), b"pfdc=/\"'"
 
