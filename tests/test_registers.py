@@ -54,6 +54,7 @@ IN_ONE_CELL = [
     ("47°N30'15,5\"", "001W0203"),
     ("47º 30\u2032 15.5\u2033 n", "1°02\u201903\u201d w"),
     ("47°30'15.5''North", "1 deg 2 min 3 sec West"),
+    ("47°30'15.5\" Nord", "1°02'03\" Ouest"),
     ("47 30 15.5 N", "-1 2 3"),
     ("47-30-15.5 N", "001-02-03.0W"),
     ("47:30:15.5", "\u22121:02:03"),
@@ -144,6 +145,9 @@ def test_a_place_split_over_four_columns(table, headers):
         ("hemisphere,lat,min", ["S", 47, 30], -47.5),
         ("lat,direction", [47.5, "S"], 47.5),
         ("lat,min,direction", [47, 30, "S"], -47.5),
+        ("lat,x,lat_cardinal_point", [47.5, 1, "S"], -47.5),
+        ("lat_deg,x,lat_decimal_minutes", [47, 1, 30.6], 47.51),
+        ("Latitude°,Latitude',Latitude\"", [47, 30, 36], 47.51),
         ("ns,x,lat", ["S", 1, -47.5], -47.5),
         ("Latitude (°S)", [47.5], -47.5),
         ("Latitude (S)", [47.5], -47.5),
@@ -181,6 +185,14 @@ def test_minutes_under_unknown_names_are_not_cut_off_in_silence():
     headers, cells = ["lat", "b_minuten", "lon", "l_minuten"], [47, 30, 1, 6]
     with pytest.warns(KushareWarning, match="could be minutes.*latitude=lat.b_minuten"):
         places(one(headers, *cells))
+    for others in (
+        {"Lat": 47, "Unnamed: 1": 30, "Unnamed: 2": "S", "Lon": 1, "Unnamed: 4": 6},
+        {"lat_deg": 47, "lon_deg": 1, "lat_x": 30, "lon_x": 6},
+    ):
+        with pytest.warns(KushareWarning, match="could be minutes"):
+            places(as_columns("t", others))
+    with pytest.raises(InputError, match="with 'O' in 'E/O'; that must be E or W"):
+        places(one(["lat", "lon", "E/O"], 47.5, 1.5, "O"))
     mapping = {"latitude": "lat+b_minuten", "longitude": "lon,l_minuten"}
     assert_allclose(places(one(headers, *cells, columns=mapping)), [[47.5], [1.1]])
     assert_array_equal(places(one(["lat", "lon", "eirp_dbw"], 47, 1, 20)), [[47], [1]])

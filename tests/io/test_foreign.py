@@ -72,6 +72,10 @@ def test_a_table_is_not_taken_for_another_format(write, header):
     assert len(read_table(write(f"{header}\na,1\nb,2\n", "a.az"))) == 2
 
 
+def test_names_in_angle_brackets_are_not_xml(write):
+    assert read_table(write("<time> <inr>\n0 -20\n1 -10\n")).names == ("time", "inr")
+
+
 def elements(text, **limits):
     stream = io.BytesIO(text.encode())
     return list(xml_elements_of("a.xml", stream, **{"max_bytes": 1 << 24} | limits))

@@ -82,10 +82,11 @@ def test_every_cell_of_an_uncomputed_array_formula_fails(write):
 
 def test_a_computed_zero_is_a_zero(write):
     computed = "<c><f>2+3</f><v>5</v></c>"
-    for asks in (True, False):
-        table = read_table(write(sheet_of(ZERO, computed, asks_to_calculate=asks)))
-        assert table.numbers("x", ANY).tolist() == [0, 5]
-    with pytest.warns(KushareWarning, match="all 2 formulas .* give 0"):
+    table = read_table(write(sheet_of(ZERO, computed, asks_to_calculate=False)))
+    assert table.numbers("x", ANY).tolist() == [0, 5]
+    with pytest.warns(KushareWarning, match=r"row 2: a formula gives 0 \(1 in all"):
+        assert read_table(write(sheet_of(ZERO, computed))).numbers("x", ANY).tolist() == [0, 5]
+    with pytest.warns(KushareWarning, match=r"row 2: a formula gives 0 \(2 in all"):
         table = read_table(write(sheet_of(ZERO, ZERO, asks_to_calculate=False)))
     assert table.numbers("x", ANY).tolist() == [0, 0]
 

@@ -26,7 +26,7 @@ from kushare._base.cells import Cells
 from kushare.errors import InputError
 
 _DESIGNATORS = re.compile(r"(.*_)?(emissions?|designator|designation)(_.*)?")
-_HEMISPHERE = re.compile(r"(.*_)?(hem|hemi|hemisphere|n_?s|e_?w|w_e)(_\d+)?")
+_HEMISPHERE = re.compile(r"(.*_)?(hem|hemi|hemisphere|n_?s|e_?[wo]|w_e)(_\d+)?")
 _PARTS_AFTER = 3
 _OTHER_END = {"tx": "rx", "rx": "tx"}
 _END_SPELLINGS = {"tx": "tx|transmit(?:ter)?", "rx": "rx|receiver?", "far": "far(?:_end)?|remote"}
@@ -138,12 +138,17 @@ class ColumnIndex:
     def _neighbours(self, main: Column, asked: Name) -> Iterator[tuple[Part, Column]]:
         """Yield the parts that are known by their place, such as ``min``, ``sec`` and ``N/S``."""
         start = main.positions[0]
+        kin = f"{self._own[start].name.stem}_"
         sides = [
             column
             for column in self._own
-            if _HEMISPHERE.fullmatch(column.key)
+            if (_HEMISPHERE.fullmatch(column.key) or column.name.stem.startswith(kin))
             and not column.name.part
-            and (asked.stem in AXES or abs(column.positions[0] - start) <= _PARTS_AFTER)
+            and (
+                asked.stem in AXES
+                or column.name.stem.startswith(kin)
+                or abs(column.positions[0] - start) <= _PARTS_AFTER
+            )
             and has_hemispheres(self._cells, column, asked.axis)
         ]
         if sides:

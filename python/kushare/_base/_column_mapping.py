@@ -61,7 +61,9 @@ def first_texts(cells: Cells, column: Column) -> list[str]:
 
 def has_hemispheres(cells: Cells, column: Column, axis: str) -> bool:
     texts = set(first_texts(cells, column))
-    return any(text.isalpha() and abs(hemisphere_sign(text, axis)) == 1 for text in texts)
+    # An O is a side too, which is refused later since it may be either.
+    is_either = axis == "longitude" and "O" in texts
+    return is_either or any(abs(hemisphere_sign(text, axis)) == 1 for text in texts - {"-"})
 
 
 def _is_constant(text: str) -> bool:

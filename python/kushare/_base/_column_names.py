@@ -102,8 +102,7 @@ class Part(Enum):
 
 AXES = ("latitude", "longitude")
 _PART_SPELLINGS = {
-    Part.DEGREES: "deg degs degree degrees d dd dec decimal decimal_deg decimal_degrees dec_deg "
-    "rad radians",
+    Part.DEGREES: "deg degs degree degrees d dd dec decimal rad radians",
     Part.PACKED: "dms d_m_s ddmmss dddmmss deg_min_sec dd_mm_ss",
     Part.MINUTES: "min mins minute minutes m mm mn arcmin",
     Part.SECONDS: "sec secs second seconds s ss arcsec",
@@ -152,8 +151,8 @@ class Name:
 
 def _words(text: str) -> list[str]:
     text = re.sub("[°º˚]", " deg ", text).replace("%", " percent ")
-    text = re.sub(r"""(?<![^\s(\[])("|''|″)(?![^\s)\]])""", " sec ", text)
-    text = re.sub(r"(?<![^\s(\[])['\u2032\u2019](?![^\s)\]])", " min ", text)
+    text = re.sub(r"""("|''|″)(?=[)\]]|\s*$)""", " sec ", text)
+    text = re.sub(r"['\u2032\u2019](?=[)\]]|\s*$)", " min ", text)
     key = column_key(re.sub("(?<=[a-z])(?=[A-Z][a-z]{2})", " ", text))
     for pattern, replacement in _REWRITES:
         key = re.sub(pattern, replacement, key)
@@ -191,6 +190,7 @@ def _coordinate(words: list[str]) -> Name | None:
     rest = [word for word in rest if word not in ("tx", "rx", "far", "in")]
     if not rest and at and len(stem[0]) > 2 and stem[0] in _PARTS:
         rest, stem = stem[:1], [word for word in stem[1:] if word != "of"]
+    rest = [word for word in rest if word not in ("arc", "dec", "decimal")] or rest
     toward = ""
     if rest and "_".join(rest) not in _PARTS and rest[-1] in _TOWARD:
         toward, rest = _TOWARD[rest[-1]], rest[:-1]

@@ -20,10 +20,11 @@ _SEXAGESIMAL = (
 _DECIMAL = r"^\s*[-+]?(?:[\d.,]*(?:[eE][-+]\d+|e\d+|E\d)?|\d*[.,]\d*E\d+)\s*$"
 _LETTERED = r"(\d)\s*d\s*(\d+)\s*m\s*([\d.,]+)\s*s"
 _REWRITES = (
+    (r"(N)OR(?:TH|D)|(S)(?:OUTH|UD)|(W)EST|\b(E)A?ST", r"\1\2\3\4"),
+    ("OUEST", "W"),
     (r"\s*(?:DEG(?:REES)?|[º˚D])", "°"),
     (r"SEC|[″”“]|['\x{2032}\x{2019}\x{b4}]{2}", '"'),
     (r"MIN|[M\x{2032}\x{2019}\x{b4}`]", "'"),
-    (r"([NS])O[RU]TH|(E)AST|(W)EST", r"\1\2\3"),
     (r"[\x{2212}\x{2013}]", "-"),
     (r"[\x{a0}\x{202f}]", " "),
     (r"(\d)\.(\d\d)\.(\d\d)", r"\1 \2 \3"),
@@ -104,7 +105,7 @@ def unpacked(digits: FloatArray, has_seconds: bool = True) -> FloatArray:
 
 def hemisphere_sign(word: str, axis: str) -> float:
     """Return 1 or -1, 0 for an empty cell, and NaN for a word that is no side of this axis."""
-    sides = {"latitude": ("north", "south"), "longitude": ("east", "west")}[axis]
+    sides = ("north", "south") if axis == "latitude" else ("east", "west")
     signs = {"": 0.0, "+": 1.0, "-": -1.0}
     for side, sign in zip(sides, (1.0, -1.0), strict=True):
         signs |= {side: sign, side[0]: sign}

@@ -1,5 +1,6 @@
 """The columns of a table that say where its rows are, how high, and where they point."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -57,17 +58,27 @@ def places(table: Columns) -> tuple[FloatArray, FloatArray]:
 
 
 def _doubt_whole_degrees(table: Columns) -> None:
-    """Warn if each coordinate is followed by a column, of an unknown name, that may be minutes."""
-    cells, used = table.cells, table.places_of("latitude_deg") + table.places_of("longitude_deg")
-    following = [at + 1 for at in used]
-    if len(used) != 2 or set(used) & set(following) or max(following) >= len(cells.headers):
+    """Warn if each coordinate has a column beside it, of an unknown name, that may be minutes."""
+    cells, parts = (
+        table.cells,
+        [table.places_of(f"{axis}_deg") for axis in ("latitude", "longitude")],
+    )
+    if not all(0 < len(part) <= 2 for part in parts):  # the degrees, and at most a hemisphere
+        return
+    free = [at for at in range(len(cells.headers)) if at not in parts[0] + parts[1]]
+    following = []
+    for first, *_ in parts:
+        word = re.split(r"[\W_]", cells.headers[first])[0]
+        kin = [at for at in free if word and cells.headers[at].startswith(word) and at > first]
+        following += kin[:1] or [first + 1] * (first + 1 in free)
+    if len(set(following)) < 2:
         return
     try:
         columns = [cells.floats(at, "")[0] for at in following]
     except InputError:  # quantities, which are no minutes
         return
     if all(((values >= 0) & (values < 60)).all() for values in columns):
-        degrees, minutes = cells.headers[used[0]], cells.headers[following[0]]
+        degrees, minutes = cells.headers[parts[0][0]], cells.headers[following[0]]
         advice = "name them latitude_min, longitude_min, latitude_sec and longitude_sec"
         if is_offered("columns") and minutes:
             advice = (

@@ -14,7 +14,7 @@ from kushare._base.cells import ArrowArray, Codes
 from kushare._base.checks import FloatArray
 from kushare.io._records._request import DATE_ORDERS
 from kushare.io._tables.numbers import as_seconds, iso_type
-from kushare.io._tables.spelling import COMPACT_STAMP
+from kushare.io._tables.spelling import COMPACT_STAMP, is_date
 
 _DAY_S = 86_400.0
 _LONGEST_NIGHT_STEP_S = 6 * 3600.0
@@ -71,7 +71,8 @@ class Stamps:
         if self._first_date is None and not np.isnan(elapsed).all():
             has_clock = pc.binary_length(parts.field("h")).to_numpy() > 0
             is_sound = ~np.isnan(elapsed)[codes] & (has_clock | (elapsed[codes] > 0))
-            if 2 * is_sound.sum() > len(codes) or self._has_no_dates:
+            is_dated = np.array([is_date(text) for text in texts])[codes] & ~is_sound
+            if is_sound.sum() > is_dated.sum() or self._has_no_dates:
                 self._has_no_dates = True
                 return self._past_midnight(
                     np.where(is_sound, _DAY_S * elapsed[codes] + clock, np.nan)

@@ -99,8 +99,8 @@ class Sheet:
         self._xml = xml
         self.failed: dict[Place, str] = {}
         self.percentages: list[Place] = []
-        self.zero_formulas = 0
-        """How many formulas there are, if all give 0 in a book that claims to be computed."""
+        self.doubtful_zeros: list[Place] = []
+        """The formulas that give 0, where it is not sure that they were computed."""
         self.merged = [span for text in _MERGED.findall(xml) if (span := _span(text))]
         has_percent = any(b's="%b"' % style in xml for style in book.percent_styles)
         if has_percent or _IRREGULAR.search(xml) or _NOTABLE.search(xml):
@@ -147,8 +147,9 @@ class Sheet:
         for cell, tag in blank if book.awaits_calculation else ():
             if cell.place[1] not in computed:
                 self._fail_formula(cell, tag)
-        if not computed and not book.awaits_calculation:
-            self.zero_formulas = sum(bool(cell.value) for cell, _ in blank)
+        zeros = [cell.place for cell, _ in blank if cell.value and cell.place not in self.failed]
+        if book.awaits_calculation or (not computed and len(zeros) > 1):
+            self.doubtful_zeros = zeros
         return rows * columns
 
     def _fail_formula(self, cell: _Cell, tag: bytes) -> None:

@@ -58,10 +58,10 @@ class WorkbookRows(HeldRows):
         }
         if not self.is_turned:
             self._fill_merged(sheet)
-        if sheet.zero_formulas > 1:
+        if zeros := sheet.doubtful_zeros:
             warn(
-                f"all {sheet.zero_formulas:,} formulas of {self.source} give 0, as they do if they "
-                "were never computed; if that is not their value, recalculate and save the workbook"
+                f"{self.source}, row {zeros[0][0]}: a formula gives 0 ({len(zeros):,} in all), as "
+                "it would if it was never computed; if that is wrong, recalculate and save the file"
             )
 
     def _fill_merged(self, sheet: Sheet) -> None:

@@ -51,7 +51,7 @@ _FORMATS = {
     "matlab": _Format("a MATLAB file", "export the column with writematrix", rb"MATLAB [57]\.\d "),
     "netcdf": _Format("a NetCDF file", "xarray opens it, and writes CSV", rb"CDF[\x01\x02\x05]"),
     "hdf5": _Format("an HDF5 file", "export the column as .npy or CSV", rb"\x89HDF"),
-    "feather": _Format("an Arrow (Feather) file", "save it as Parquet", rb"ARROW1|FEA1"),
+    "feather": _Format("an Arrow (Feather) file", "save it as Parquet", rb"ARROW1\0|FEA1\0"),
     "pickle": _Format(
         "a Python pickle",
         "pickles are never loaded, so save it as .npy, Parquet or CSV",
@@ -79,7 +79,7 @@ _FORMATS = {
         "download the data itself, or open the page in a spreadsheet and save it as CSV",
         _MARKUP + rb"<(?i:!doctype html|html|head|body|table)\b",
     ),
-    "xml": _Format("XML", "", rb"\s*<(?:\?xml|!--|!DOCTYPE|[A-Za-z][\w:.-]*(?:\s[^<>]*)?>\s*<)"),
+    "xml": _Format("XML", "", rb"\s*<(?:\?xml|!--|!DOCTYPE|[A-Za-z][\w:.-]*[\s>].*(?:</|/>))"),
     "json": _Format("JSON", "", rb"""[\s\[]*\{\s*["}]|\s*\[[\s\[]*-?\d[-+\d.eE]*\s*,"""),
     "gxt": _Format("a GIMS contour (GXT)", "", rb"(?i:\s*\[(?:FormatInfo|GeoMain|COHeader)\])"),
     "tle": _Format(
