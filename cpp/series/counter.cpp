@@ -86,10 +86,18 @@ void Counter::merge(Counter& other) {
     empty_full_words();
 }
 
-Summary Counter::summary() {
+Summary Counter::summary() const { return summary_with(tail_.candidates()); }
+
+Summary Counter::finish() { return summary_with(tail_.take_candidates()); }
+
+Summary Counter::summary_with(std::vector<double> tail_db) const {
     Summary summary;
     summary.lowest_db = extent_.lowest;
     summary.highest_db = extent_.highest;
+    const std::size_t end = std::max(extent_.first_bin, extent_.last_bin + 1);
+    const auto in_use = std::count_if(words_.get() + extent_.first_bin, words_.get() + end,
+                                      [](std::uint64_t word) { return word != 0; });
+    summary.reserve(static_cast<std::size_t>(in_use) + spilled_.size());
     auto spill = spilled_.begin();
     for (std::size_t bin = extent_.first_bin; bin <= extent_.last_bin; ++bin) {
         Total total;
@@ -100,8 +108,7 @@ Summary Counter::summary() {
         summary.add_bin(bin, total.sums());
     }
     for (const Cut& cut : cuts_) summary.add_cut(cut.bin, cut.above.sums());
-    summary.tail_db = tail_.candidates();
-    summary.tail_weights.assign(summary.tail_db.size(), 1.0);
+    summary.tail_db = std::move(tail_db);
     return summary;
 }
 

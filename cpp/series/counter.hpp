@@ -19,7 +19,9 @@ class Counter {
     bool add(const float* levels, std::size_t count);
     // `other` must have had the same request.
     void merge(Counter& other);
-    Summary summary();
+    [[nodiscard]] Summary summary() const;
+    // The same with no copy of the tail, after which the counter is spent.
+    Summary finish();
 
   private:
     // Sums too large for one word. The shortfall is high · 2^32 + low, with low under 2^32.
@@ -50,6 +52,7 @@ class Counter {
 
     template <class T>
     bool add_runs(const T* levels, std::size_t count, CountRun<T> count_run);
+    [[nodiscard]] Summary summary_with(std::vector<double> tail_db) const;
     void take_strong(double level);
     void empty_full_words();
 

@@ -28,7 +28,7 @@ bool count_range(const Strided& levels, std::size_t start, std::size_t end, Coun
 
 // The sums of weighted samples. They are rounded, so their order has to be fixed.
 struct WeightedSums {
-    std::vector<Sums> bins = std::vector<Sums>(bin_count);
+    std::vector<Sums> bins;  // empty until it is needed: a short record needs only one set
     std::vector<Sums> cuts;
     Extent extent;
     std::uint64_t count = 0;
@@ -37,8 +37,12 @@ struct WeightedSums {
     explicit WeightedSums(const Request& request) : cuts(request.cuts_db.size()) {}
 
     void take_from(WeightedSums& other) {
-        for (std::size_t bin = other.extent.first_bin; bin <= other.extent.last_bin; ++bin) {
-            bins[bin] += std::exchange(other.bins[bin], {});
+        if (bins.empty()) {
+            bins.swap(other.bins);
+        } else {
+            for (std::size_t bin = other.extent.first_bin; bin <= other.extent.last_bin; ++bin) {
+                bins[bin] += std::exchange(other.bins[bin], {});
+            }
         }
         for (std::size_t k = 0; k < cuts.size(); ++k) cuts[k] += std::exchange(other.cuts[k], {});
         extent.include(std::exchange(other.extent, {}));
@@ -62,6 +66,7 @@ class Weigher {
         const auto kernels = simd::select<Kernels>();
         alignas(64) double buffers[2][block_size];
         Block block;
+        sums_.bins.resize(bin_count);
         for (; start < end && sums_.valid; start += block_size) {
             const std::size_t count = std::min(block_size, end - start);
             const double* levels = levels_.read(start, count, buffers[0]);
@@ -118,11 +123,11 @@ class Weigher {
 // Returns a level that, judged by a few samples, a little more than the tail's capacity exceed.
 // Finding the floor by raising it would pass five times as many through the tail.
 double likely_floor_db(const Strided& levels, std::size_t capacity) {
-    // Of the few, `expected` belong in the tail, and the guess is too high once in 2,000 records.
+    // Of the few, `expected` belong in the tail, and the guess is too high once in 1,000 records.
     // A long record is looked at more thinly: each look costs a cache miss.
     const bool is_long = levels.size() / capacity > 256;
-    const std::size_t expected = is_long ? 8 : 64;
-    const std::size_t rank = is_long ? 20 : 92;
+    const std::size_t expected = is_long ? 8 : 32;
+    const std::size_t rank = is_long ? 20 : 52;
     const std::size_t stride = capacity / expected;
     if (stride < 64 || levels.size() < 2 * capacity) return -HUGE_VAL;
     Tail<double> strongest(rank, -HUGE_VAL);
@@ -157,7 +162,7 @@ std::optional<Summary> count_all(const Strided& levels, const Request& request,
     counters.for_each([&](Counter& counter) {
         if (&counter != &total) total.merge(counter);
     });
-    return total.summary();
+    return total.finish();
 }
 
 }  // namespace

@@ -124,26 +124,38 @@ KUSHARE_INLINE unsigned lowest_bit(std::uint64_t mask) {
 #endif
 }
 
-// Lists the levels above the floor, in the groups that start at `starts`.
+// Lists the levels above the floor, in the groups that start at `starts`. Each round takes one from
+// every group that has one left, so that no branch depends on a level.
 template <class T>
-bool keep_strong(const T* levels, std::size_t count, const std::size_t* starts,
-                 std::size_t start_count, double floor, Run& run) {
-    bool valid = true;
-    std::size_t found = 0;
+bool keep_strong(const T* levels, std::size_t count, std::size_t* starts, std::size_t groups,
+                 double floor, Run& run) {
+    std::uint64_t masks[run_size / group];
     T padded[group];
-    for (std::size_t k = 0; k < start_count; ++k) {
+    for (std::size_t k = 0; k < groups; ++k) {
         const std::size_t left = count - starts[k];
         const T* some = whole_group(levels + starts[k], left, padded);
         std::uint64_t weak = 0;
         for (std::size_t i = 0; i < group; i += lanes) {
             weak |= (simd::load_widened(some + i) <= Doubles(floor)).mask() << i;
         }
-        std::uint64_t strong = ~weak & ((std::uint64_t{1} << (left < group ? left : group)) - 1);
-        for (; strong != 0; strong &= strong - 1) {
-            const double level = some[lowest_bit(strong)];
+        masks[k] = ~weak & ((std::uint64_t{1} << (left < group ? left : group)) - 1);
+    }
+    bool valid = true;
+    std::size_t found = 0;
+    while (groups > 0) {
+        std::size_t unfinished = 0;
+        for (std::size_t k = 0; k < groups; ++k) {
+            const std::uint64_t mask = masks[k];
+            const std::size_t start = starts[k];
+            // A mask is empty only if another thread has changed the levels meanwhile.
+            const double level = levels[start + (mask != 0 ? lowest_bit(mask) : 0)];
             valid &= level <= highest_db;
             run.strong[found++] = level;
+            masks[unfinished] = mask & (mask - 1);
+            starts[unfinished] = start;
+            unfinished += (mask & (mask - 1)) != 0 ? 1 : 0;
         }
+        groups = unfinished;
     }
     run.strong_count = found;
     return valid;

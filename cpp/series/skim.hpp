@@ -26,11 +26,36 @@ KUSHARE_INLINE void sweep(const double* values, std::size_t count, double paddin
     }
 }
 
-KUSHARE_INLINE void prefetch_next(const double* levels, std::size_t start, std::size_t count) {
+// Asks for a Wide's worth of memory, times quarters / 4, from `index` on.
+template <std::size_t quarters>
+KUSHARE_INLINE void prefetch(const double* levels, std::size_t index) {
     constexpr std::size_t per_line = 8;
-    for (std::size_t k = 0; k < Wide::size; k += per_line) {
-        simd::prefetch_ahead(levels, start + k + count);
+    for (std::size_t k = 0; k < Wide::size * quarters / 4; k += per_line) {
+        simd::prefetch_ahead(levels, index + k);
     }
+}
+
+// 1 + 10^(level/10) for a level of at most 0 dB, the power within 5e-14 and exact at 0 dB. It takes
+// two thirds of the steps of simd::from_decibels, since what the sum cannot hold need not be right.
+KUSHARE_INLINE Wide one_plus_power(const Wide& level) {
+    // 2^x, interpolated at the Chebyshev nodes of [-1/2, 1/2] and at 0.
+    constexpr std::array<double, 10> two_to_the{1.0,
+                                                0.6931471805599453,
+                                                0.2402265069581299,
+                                                0.055504108664760424,
+                                                0.009618129159402558,
+                                                0.0013333558179043112,
+                                                0.00015403455852453838,
+                                                1.525268684626772e-05,
+                                                1.3255224878668817e-06,
+                                                1.0203121063391729e-07};
+    constexpr double biased_shift = simd::rounding_shift + 1023;
+    const Wide bounded = max(level, -200);
+    const Wide shifted = fma(bounded, 1 / db_per_octave, biased_shift);
+    const Wide rest = fma(bounded, 1 / db_per_octave, biased_shift - shifted);
+    const Wide octaves = simd::each(
+        [](simd::Doubles v) { return simd::from_bits(simd::bits_of(v) << 52); }, shifted);
+    return fma(polynomial(rest, two_to_the), octaves, 1);
 }
 
 class Extremes {
@@ -54,12 +79,13 @@ class Extremes {
     Wide lowest_ = HUGE_VAL, highest_ = -HUGE_VAL;
 };
 
-// A first sweep finds the maximum. A second adds the powers relative to it, and meanwhile asks for
-// the memory that the next call will most likely read.
+// A first sweep finds the maximum. A second adds the powers relative to it. Between them
+// they ask, at an even pace, for the memory that the next call will most likely read.
 KUSHARE_INLINE bool skim_evenly(const double* levels, std::size_t count, Skim& out) {
     Extremes extremes;
     simd::WideFlags valid = Wide(0) <= Wide(0);
-    sweep(levels, count, levels[0], [&](const Wide& level, std::size_t) {
+    sweep(levels, count, levels[0], [&](const Wide& level, std::size_t start) {
+        prefetch<1>(levels, count + start / 4);
         valid = valid & (level <= highest_db);
         extremes.include(level, level);
     });
@@ -72,12 +98,14 @@ KUSHARE_INLINE bool skim_evenly(const double* levels, std::size_t count, Skim& o
     // 1 + ratio holds the ratio as a whole number of 2^-52, and whole numbers add in any order.
     const double highest = out.highest;
     simd::Words sums[simd::registers];
-    for (simd::Words& sum : sums) sum = simd::Words(0);
+    const std::uint64_t rounds = (count + Wide::size - 1) / Wide::size;
+    constexpr std::uint64_t bits_of_one = 0x3FF0000000000000;
+    for (simd::Words& sum : sums) sum = simd::Words(0 - rounds * bits_of_one);  // it wraps round
     sweep(levels, count, -HUGE_VAL, [&](const Wide& level, std::size_t start) {
-        prefetch_next(levels, start, count);
-        const Wide shifted = simd::from_decibels(level - highest) + 1;
+        prefetch<3>(levels, count + (count + 3 * start) / 4);
+        const Wide shifted = one_plus_power(level - highest);
         for (std::size_t r = 0; r < simd::registers; ++r) {
-            sums[r] += simd::bits_of(shifted.part[r]) - simd::bits_of(1.0);
+            sums[r] += simd::bits_of(shifted.part[r]);
         }
     });
     simd::Words high(0);
@@ -100,7 +128,7 @@ KUSHARE_INLINE bool skim_weighted(const double* levels, const double* weights, s
     Wide totals = 0;
     Wide powers = 0;
     sweep(weights, count, 0, [&](const Wide& weight, std::size_t start) {
-        prefetch_next(levels, start, 0);
+        prefetch<4>(levels, start);
         const Wide level = Wide::load(levels + start, count - start);
         valid = valid & (level <= highest_db) & (weight >= 0) & (weight <= highest_weight);
         const simd::WideFlags lasts = weight > 0;

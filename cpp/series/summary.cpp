@@ -31,6 +31,12 @@ double power_of(std::size_t bin, const Sums& sums) {
 
 }  // namespace
 
+void Summary::reserve(std::size_t bins_in_use) {
+    bins.reserve(bins_in_use);
+    weights.reserve(bins_in_use);
+    powers.reserve(bins_in_use);
+}
+
 void Summary::add_bin(std::size_t bin, const Sums& sums) {
     if (sums.weight == 0) return;
     bins.push_back(static_cast<std::int32_t>(bin));

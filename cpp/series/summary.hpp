@@ -36,8 +36,10 @@ struct Summary {
     // The same sums for the part of each cut's bin that lies above the cut.
     std::vector<double> cut_weights, cut_powers;
     // The strongest samples, in no order: the capacity that was asked for, or up to twice that.
+    // Samples of equal weight have no tail_weights.
     std::vector<double> tail_db, tail_weights;
 
+    void reserve(std::size_t bins_in_use);
     void add_bin(std::size_t bin, const Sums& sums);
     void add_cut(std::size_t bin, const Sums& sums);
 };

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <utility>
 #include <vector>
 
 namespace kushare::series {
@@ -54,8 +55,9 @@ class Tail {
         trim();
     }
 
-    // The strongest samples, under twice the capacity, in no order. It spares a selection.
+    // The strongest samples, under twice the capacity, in no order. These spare a selection.
     [[nodiscard]] const std::vector<Sample>& candidates() const { return samples_; }
+    std::vector<Sample> take_candidates() { return std::exchange(samples_, {}); }
 
     // The strongest samples, at most the capacity, in no order.
     const std::vector<Sample>& strongest() {

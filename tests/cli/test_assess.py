@@ -138,6 +138,9 @@ def test_a_run_is_saved_and_extended_in_place(cli, file, tmp_path):
         ("run.csv --fade-margin-db 30", "q_t and p0_percent"),
         ("run.csv --noise-dbm nan", "noise_dbm is NaN"),
         ("run.csv --column 2", "there is no column '2'"),
+        ("run.csv --each --combine sum", "cannot go with --combine"),
+        ("run.csv --each --save a.kdist", "cannot go with --save"),
+        ("run.csv --output a.csv", "rows of --each"),
         ("run.csv --threads 0", "threads is 0"),
     ],
 )
@@ -170,3 +173,36 @@ def test_a_packed_record_comes_through_a_pipe():
     result = json.loads(run.stdout)
     assert (result["sample_count"], result["reading"]["file"]) == (160_000, "standard input")
     assert result["fdp_percent"] == pytest.approx(fdp_by_hand(QUIET))
+
+
+def test_strict_tells_a_doubtful_pass_from_a_sound_one_and_from_a_failure(cli, file, tmp_path):
+    curve, saved = file("in_db,cdf\n-30,0\n-29.5,0.5\n-29,0.99\n", "cdf.csv"), tmp_path / "a.kdist"
+    run = cli("assess", curve, "--strict", "--save", saved)
+    assert (run.code, run.out.splitlines()[0]) == (3, "ITU-R F.1494: compliant, but NOT CONCLUSIVE")
+    again = cli("assess", saved, "--strict", "--json")
+    assert (again.code, again.json["conclusive"]) == (3, False)
+    assert cli("assess", curve, "--check").code == 0
+    assert cli("assess", EXAMPLE, "--strict").code == 0
+    assert cli("assess", file(table("in_db", LEVELS)), "--strict").code == 1
+
+
+def test_each_gives_a_row_for_each_column(cli, file, tmp_path):
+    path, rows = file("time_s,north_in_db,south_in_db\n0,-20,-10\n1,-10,0\n"), tmp_path / "rows.csv"
+    page = tmp_path / "page.html"
+    run = cli("assess", path, "--each", "--json", "--check", "--output", rows, "--report", page)
+    assert (run.code, run.json["name"]) == (1, ["north_in_db", "south_in_db"])
+    assert run.json["fdp_percent"] == pytest.approx([5.5, 55])
+    assert [line.split(",")[:2] for line in rows.read_text().splitlines()] == [
+        ["name", "compliant"],
+        ["north_in_db", "True"],
+        ["south_in_db", "False"],
+    ]
+    assert "1 of 2 records compliant" in page.read_text(encoding="utf-8")
+
+
+def test_each_gives_a_row_for_each_file(cli, file):
+    curve = file("in_db,cdf\n-30,0\n-29.5,0.5\n-29,0.99\n", "cdf.csv")
+    run = cli("assess", EXAMPLE, curve, "--each", "--strict", "--link", "national-37")
+    assert run.code == 3
+    assert run.out.startswith("ITU-R F.1494: 2 of 2 records compliant; 1 NOT CONCLUSIVE")
+    assert "cdf.csv" in run.out.splitlines()[4]

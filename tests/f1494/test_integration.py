@@ -280,3 +280,43 @@ def test_a_bad_value_is_named_and_changes_nothing(simd, size, dtype):
 def test_bad_sources_are_refused(source, weights, message):
     with pytest.raises(InputError, match=message):
         assess(source, weights=weights)
+
+
+@pytest.mark.parametrize("size", [1, 33, 16_383, 16_384, 40_000])
+def test_the_figures_do_not_depend_on_how_a_record_came(simd, tmp_path, size):
+    levels = record("random")[:size].copy()
+    levels[5::7] = -np.inf
+    whole = assess(levels)
+    whole.distribution.save(tmp_path / "run.kdist")
+    for source in (levels[::-1], Distribution.load(tmp_path / "run.kdist")):
+        assert assess(source) == whole
+    assert assess(iter(np.array_split(levels, 3))).fdp_percent == whole.fdp_percent
+    levels[:] = 0
+    assert whole.distribution.level_db(50) < 0
+
+
+def test_a_wrong_guess_of_the_tails_floor_costs_no_sample():
+    # The floor is guessed from one sample in each 512, at golden-ratio places; these are strong.
+    levels = record("random")[: 512 * 400].copy()
+    places = (np.arange(1, 401) * 0.6180339887498949 % 1 * 511).astype(int)
+    levels[512 * np.arange(399, -1, -1) + places] += 60
+    percents = 100 * np.array([399.5, 5000.5, 16_000.5]) / len(levels)
+    strongest = np.sort(levels)[::-1][[399, 5000, 16_000]]
+    np.testing.assert_array_equal(Distribution.from_samples(levels).level_db(percents), strongest)
+
+
+@pytest.mark.parametrize("kind", ["rising", "constant", "clipped"])
+def test_atpc_sums_of_hard_records_whole_in_chunks_and_merged_to_1e10(simd, kind):
+    levels = record(kind)[::25] + 15
+    link = Link(fade_margin_db=24.505, q_t=2.2, atpc_range_db=13)
+    a_w = link.full_power_range_db
+    expected = (*fdp_and_d_lt(levels), *atpc_forms(levels, a_w, 10 ** (a_w / 10)))
+    # Repeating a record changes none of its shares of the time.
+    repeated = Distribution.from_samples(levels, link=link)
+    while repeated.sample_count < 10**10:
+        repeated = repeated.merge(repeated)
+    for source in (levels, iter(np.array_split(levels, 7)), repeated):
+        result = assess(source, link=link)
+        figures = (result.fdp_percent, result.d_lt_percent)
+        figures += (result.delta_fdp_percent, result.atpc_d_lt_percent)
+        assert figures == pytest.approx(expected, rel=1e-10)

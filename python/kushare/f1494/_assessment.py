@@ -90,6 +90,9 @@ class Assessment(Result):
     distribution: Distribution
     notes: tuple[str, ...]
 
+    def __post_init__(self) -> None:
+        """Spare a short record the search for arrays to freeze: there are none."""
+
     def _notes(self) -> tuple[str, ...]:
         return doubts_first(self.doubts, self.notes)
 

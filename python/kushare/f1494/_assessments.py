@@ -113,7 +113,7 @@ _HEADINGS = {"short_term_in_db": "I/N for 0.0001 % (dB)", "long_term_percent": "
 def record_names(result: Assessments) -> list[str]:
     """Name each record, in the order of `Assessments.to_columns`."""
     keys = [values for name, values in result.to_columns().items() if name not in COLUMNS]
-    rows = zip(*keys or [range(np.size(result.compliant))], strict=True)
+    rows = zip(*keys or [np.arange(np.size(result.compliant))], strict=True)
     return [", ".join(map(str, row)) for row in rows]
 
 

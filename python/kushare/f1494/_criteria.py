@@ -171,7 +171,8 @@ class Criteria:
         plain = self.plain_percent(terms.measure)
         silent = _where(budget_percent >= 0, math.inf, -math.inf)
         plain_rise = _where(plain > 0, _decibels(budget_percent) - _decibels(plain), silent)
-        weighted = (terms.extra_weight > 0) & (abs(plain_rise) < _WIDEST_SHIFT_DB)
+        weighted = (plain_rise > -_WIDEST_SHIFT_DB) & (plain_rise < _WIDEST_SHIFT_DB)
+        weighted = weighted & (terms.extra_weight > 0)
         if not _any(weighted):
             return plain_rise
         # ATPC weights no power by more than this, and adds nothing while all is under its cut.
@@ -181,6 +182,7 @@ class Criteria:
         low = _where(by_cut < by_weight, by_cut, by_weight) - 1
         hopeless = low == -math.inf  # A_w is 0, so ATPC weights even the faintest interference
         low = _where(weighted, _where(hopeless, -_WIDEST_SHIFT_DB, low), high)
+        low = _where(self.atpc_percent(terms.measure, high) == 0, high, low)
         while _any(unsettled := high - low > _SHORT_OF_A_STEP_DB):
             middle = _where(unsettled, (low + high) / 2, low)
             fits = self.figure_percent(terms.measure, middle) <= budget_percent
@@ -209,5 +211,5 @@ def _ratio(level_db: Floats) -> Floats:
 def _decibels(ratio: Floats) -> Floats:
     """Return a ratio's level, or -inf for one that is not above 0."""
     if isinstance(ratio, np.ndarray):
-        return to_db(np.maximum(ratio, 0.0))
+        return np.asarray(to_db(np.maximum(ratio, 0.0)))
     return 10 * math.log10(ratio) if ratio > 0 else -math.inf

@@ -3,6 +3,7 @@
 import numpy as np
 
 from kushare._base.checks import Numbers
+from kushare._base.runtime import thread_count
 from kushare._base.units import NEPERS_PER_DB
 from kushare.f1494._accumulator import Source, as_distribution
 from kushare.f1494._distribution import record_of
@@ -31,6 +32,7 @@ def exact_degradation_percent(
     >>> round(exact_degradation_percent([-10.0309], link), 2)
     4.23
     """
+    thread_count(threads)
     distribution = as_distribution(source, weights, atpc_cuts_db(one_link(link)), threads)
     warn_of_slips(distribution.notes)
     return degradation_percent(record_of(distribution), link)

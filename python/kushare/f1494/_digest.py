@@ -114,4 +114,5 @@ class DigestEvidence:
         self, level_db: Floats, parts: FloatArray, cut_db: Floats, column: int
     ) -> FloatArray:
         in_tail = np.sum(parts, axis=-1, where=self._levels > np.expand_dims(level_db, -1))
-        return np.maximum(in_tail, np.where(level_db <= cut_db, self._sums[..., column], 0.0))
+        at_cut = np.where(level_db <= cut_db, self._sums[..., column], 0.0)
+        return np.asarray(np.maximum(in_tail, at_cut))

@@ -11,6 +11,7 @@ from kushare._base.checks import Floats, Numbers, Spec, flag, instance, scalar_o
 from kushare._base.display import Table, column_table, field_table
 from kushare._base.files import PathLike
 from kushare._base.results import Result
+from kushare._base.runtime import thread_count
 from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.f1494 import _curves, _store
@@ -62,9 +63,10 @@ class Distribution(Result):
             raise InputError("make a Distribution with from_samples, from_cdf or from_histogram")
         if not self._summary.count:
             raise InputError("in_db is empty: the record has no sample with a weight above 0")
-        if self._summary.weights.max() < 1e-200:
+        if self._summary.weighted_count and self._summary.weights.max() < 1e-200:
             raise InputError("weights are all under 1e-200; scale them up")
-        vars(self)["_summary"] = self._summary.in_order()
+        if self._summary.weighted_count:  # a tail of equal weights can wait to be sorted
+            vars(self)["_summary"] = self._summary.in_order()
 
     @classmethod
     def from_samples(
@@ -89,6 +91,7 @@ class Distribution(Result):
         threads
             How many threads to use; the result does not depend on it.
         """
+        thread_count(threads)
         return taken("in_db", in_db, weights, atpc_cuts_db(link), threads)
 
     @classmethod

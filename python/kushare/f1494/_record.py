@@ -10,7 +10,7 @@ from kushare._base.checks import Floats
 from kushare._base.units import from_db
 from kushare.f1494._digest import strongest_millionth
 from kushare.f1494._limits import TAIL_FRACTION
-from kushare.f1494._ranking import Cells
+from kushare.f1494._ranking import ROUNDING, Cells
 from kushare.f1494._samples import Samples, ShortRecord
 from kushare.f1494._summary import TAIL_CAPACITY, Summary
 
@@ -32,21 +32,23 @@ class Record:
         self.trimming_error = 0.0
         # However a short record came, its figures are the same to the last bit.
         self._short = kept if isinstance(kept, ShortRecord) else _as_short(kept)
-        if self._short is None:
-            self._weigh(self.summary)
-            return
-        self.total_weight = float(self.count)
-        self.strongest_share = 1 / self.count
-        self.mean = self._short.power / self.count
-        self.trimmed_mean = self.mean - TAIL_FRACTION * 10.0 ** (self.max_db / 10)
-        self.soft_level_db = self.max_db
+        if isinstance(kept, Summary) and kept.weighted_count:
+            found = self._weigh(self.summary)
+        else:
+            found = self._count()
+        if found is not None and found[0] <= (1 - _LEAST_LEFT) * self.mean:
+            self.trimmed_mean, self.soft_level_db = self.mean - found[0], found[1]
+        else:
+            self.trimmed_mean, self.trimming_error = self.cells.trimmed_mean(TAIL_FRACTION)
+            self.soft_level_db = max(float(self.cells.level_exceeded(TAIL_FRACTION)), self.min_db)
 
     @cached_property
     def summary(self) -> Summary:
+        """The summary, with its tail in order."""
         kept = self._kept
-        if isinstance(kept, Summary):
-            return kept
-        return Samples(kept.levels, None).summarise(kept.cuts_db, 1).in_order()
+        if isinstance(kept, ShortRecord):
+            kept = Samples(kept.levels, None).summarise(kept.cuts_db, 1)
+        return kept.in_order()
 
     @cached_property
     def cells(self) -> Cells:
@@ -55,13 +57,14 @@ class Record:
     def share_above(self, level_db: Floats) -> float:
         if level_db >= self.max_db:
             return 0.0
-        if self._short is not None:
-            return np.count_nonzero(self._short.levels > level_db) / self.count
-        summary = self.summary
-        if level_db < summary.floor_db:
+        kept = self._kept
+        if isinstance(kept, Summary) and level_db < kept.floor_db:
             return float(self.cells.share_above(level_db))
-        first = int(summary.tail_db.searchsorted(level_db, side="right"))
-        return min(float(summary.tail_weights[first:].sum()) / self.total_weight, 1.0)
+        if not self.weighted_count:
+            levels = kept.tail_db if isinstance(kept, Summary) else kept.levels
+            return int(np.count_nonzero(levels > level_db)) / self.count
+        first = int(self.summary.tail_db.searchsorted(level_db, side="right"))
+        return min(float(self.summary.tail_weights[first:].sum()) / self.total_weight, 1.0)
 
     def power_above(self, level_db: Floats) -> float:
         return 0.0 if level_db >= self.max_db else self.cells.power_above(float(level_db))
@@ -76,21 +79,38 @@ class Record:
         kept = self._kept
         return isinstance(kept, ShortRecord) or level_db >= kept.floor_db or level_db in kept.cuts
 
-    def _weigh(self, summary: Summary) -> None:
+    def _count(self) -> tuple[float, float] | None:
+        """Sum up samples of equal weight.
+
+        Return the power of the strongest millionth and the level at which it ends, if the tail
+        spans it.
+        """
+        kept = self._short or self._kept
+        self.total_weight, self.strongest_share = float(self.count), 1 / self.count
+        power = kept.power if isinstance(kept, ShortRecord) else float(kept.powers.sum())
+        self.mean = power / self.count
+        whole = int(self.count * TAIL_FRACTION * ROUNDING)
+        if not whole or isinstance(kept, ShortRecord):
+            return TAIL_FRACTION * 10.0 ** (self.max_db / 10), self.max_db
+        if whole >= len(kept.tail_db):
+            return None
+        top = np.sort(np.partition(kept.tail_db, -whole - 1)[-whole - 1 :])
+        powers, part = from_db(top), max(self.count * TAIL_FRACTION - whole, 0.0)
+        return float(powers[1:].sum() + part * powers[0]) / self.count, float(top[0])
+
+    def _weigh(self, summary: Summary) -> tuple[float, float] | None:
+        """Do as `_count`, for samples with weights."""
         self.total_weight = total = float(summary.weights.sum())
         levels, weights = summary.tail_db, summary.tail_weights
         self.strongest_share = float(weights[-1]) / total if len(weights) else 0.0
         powers = weights * from_db(levels) if summary.floor_db == -math.inf else summary.powers
         self.mean = float(powers.sum()) / total
+        if not len(levels):
+            return None
         # Unless the strongest samples are brief, these span the strongest millionth.
         top = slice(None, -int(2 * self.count * TAIL_FRACTION) - 9, -1)
-        if len(levels):
-            power, level_db, spanned = strongest_millionth(levels[top], weights[top] / total)
-            if spanned and power <= (1 - _LEAST_LEFT) * self.mean:
-                self.trimmed_mean, self.soft_level_db = self.mean - float(power), float(level_db)
-                return
-        self.trimmed_mean, self.trimming_error = self.cells.trimmed_mean(TAIL_FRACTION)
-        self.soft_level_db = max(float(self.cells.level_exceeded(TAIL_FRACTION)), self.min_db)
+        power, level_db, spanned = strongest_millionth(levels[top], weights[top] / total)
+        return (float(power), float(level_db)) if spanned else None
 
 
 def _as_short(summary: Summary) -> ShortRecord | None:

@@ -88,7 +88,6 @@ class Samples:
         """Return what a distribution keeps of these samples: their summary, or a copy of few."""
         if self.weights is not None or not 0 < self.levels.size < TAIL_CAPACITY:
             return self.summarise(cuts_db, threads)
-        thread_count(1 if threads is None else threads)
         levels = np.array(self.levels, np.float64, order="C").reshape(-1)
         sums = _core.series_skim(levels)
         if sums is None:

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Numbers, as_floats, integer, warn
+from kushare._base.checks import FloatArray, as_floats, integer, warn
 from kushare._base.runtime import thread_count
 from kushare._base.units import is_quantity
 from kushare.errors import InputError
@@ -41,7 +41,7 @@ class Stack:
     doubts: tuple[Doubt, ...]
 
     @classmethod
-    def of(cls, in_db: Any, axis: int | str, weights: Numbers | None) -> Self:
+    def of(cls, in_db: Any, axis: int | str, weights: Any) -> Self:
         """Check the shapes; the values are checked as they are read."""
         levels, durations = _lazy.unwrapped(_NAME, in_db, weights)
         is_raw = type(levels) in (np.ndarray, np.memmap) and levels.dtype.kind in "fiu"
@@ -107,10 +107,10 @@ class Stack:
                 for index, cuts in wanted[start : start + _COMPUTED_AT_ONCE]
             ]
             if _lazy.is_dask(self.levels):
-                yield from (Record(one.in_order()) for one in _lazy.summaries(_NAME, some, threads))
+                yield from (Record(one) for one in _lazy.summaries(_NAME, some, threads))
                 continue
             for levels, weights, cuts in some:
-                yield Record(Samples.of(levels, weights).summarise(cuts, threads).in_order())
+                yield Record(Samples.of(levels, weights).summarise(cuts, threads))
 
 
 def _digest(

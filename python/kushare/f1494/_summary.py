@@ -61,18 +61,18 @@ class Summary:
         for levels in ("min_db", "max_db", "tail_db"):
             sums[levels] += 0.0  # which of 0.0 and -0.0 the kernel kept depends on the threads
         capacity = capacity or (WEIGHTED_TAIL_CAPACITY if weighted else TAIL_CAPACITY)
+        if (spare := len(tail_db := sums["tail_db"]) - capacity) >= 0:
+            if not weighted:
+                tail_db.partition(spare)
+                sums["tail_db"] = tail_db[spare:]
+            floor_db = max(floor_db, float(tail_db.min() if weighted else tail_db[spare]))
         if not weighted:
-            sums["tail_db"].sort()
-            for name in ("tail_db", "tail_weights"):
-                sums[name] = sums[name][-capacity:].copy()
-        if len(tail_db := sums["tail_db"]) >= capacity:
-            floor_db = max(floor_db, float(tail_db.min() if weighted else tail_db[0]))
+            sums["tail_weights"] = np.broadcast_to(1.0, len(sums["tail_db"]))
         return cls(
             **sums,
             weighted_count=sums["count"] if weighted else 0,
             cuts=dict(zip(cuts_db, cut_sums, strict=True)),
             floor_db=floor_db,
-            ordered=not weighted,
         )
 
     def merged(self, other: "Summary") -> "Summary":

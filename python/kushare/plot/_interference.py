@@ -39,7 +39,8 @@ def exceedance(source: Assessment | Simulation | Source, *, ax: "Axes | None" = 
     """
     where = ""
     if isinstance(source, Simulation):
-        source, where = source.assessment, f" at azimuth {source.worst_azimuth_deg:g}°"
+        where = f" at azimuth {source.worst_azimuth_deg:g}°"
+        source = source.assessment
     verdict = source if isinstance(source, Assessment) else assess(source)
     record, limit_db = verdict.distribution, limits.SHORT_TERM_LIMIT_DB
     left = (
