@@ -108,6 +108,14 @@ def test_of_a_satellite_listed_twice_the_latest_set_is_kept(read):
             assert read(text, drop_failed=True) == read(later)
 
 
+def test_a_result_names_the_sets_that_the_reader_left_out(read):
+    with pytest.warns(KushareWarning, match="OTHER"):
+        sets = read(SOUND + OTHER.replace("70.0", "71.0"), drop_failed=True)
+    result = run(sets, duration_s=3600)
+    assert "checksum" in result.dropped["OTHER"]
+    assert any("OTHER" in note for note in result.notes)
+
+
 def test_exclude_is_checked(read):
     debris = tle(1, 14, 50, 0, 0, name="DEB") + tle(2, 14, 50, 9, 0, name="DEB")
     assert read(SOUND + debris, exclude=["DEB"]).names == ("SOUND",)

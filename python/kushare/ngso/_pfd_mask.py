@@ -29,7 +29,7 @@ ANGLE_NAMES: dict[MaskKind, tuple[str, str]] = {
     "alpha_deltaLongitude": ("α", "Δlongitude"),
     "azimuth_elevation": ("azimuth", "elevation"),
 }
-# In 1 MHz. Article 21 allows -105 at most in any band, and nothing under -160 can be received.
+# In 1 MHz: far over any limit of these bands, and far under what a dish could receive.
 _PLAUSIBLE_PEAK_DB = (-160.0, -100.0)
 _LATITUDE_SLACK_DEG = (1.0, 5.0)
 
