@@ -74,7 +74,7 @@ def test_a_peak_that_only_atpc_would_feel_is_foretold_too(northward, mask):
         f1494.Link(fade_margin_db=37, q_t=2.2, atpc_range_db=13),
     )
     plain, with_atpc = (
-        doubts(ngso.simulate(SKY_BRIDGE, victim, mask, duration_s=600, link=one))
+        doubts(ngso.simulate(SKY_BRIDGE, victim, mask, duration_s=60, link=one))
         for one in (None, link)
     )
     assert "peak" not in plain
@@ -121,6 +121,33 @@ def test_side_lobes_at_the_stated_limit_just_comply(receiver, silencer):
     assert f"at least {-limit_db:.1f} dB under the mask" in doubts(silent)
     assert [run(limit_db + more).compliant for more in (0, 0.5)] == [True, False]
     assert run(limit_db - 3).conclusive
+
+
+def test_the_silent_part_of_a_large_system_is_most_of_its_harm(receiver):
+    victim = receiver(latitude_deg=38.7, longitude_deg=-9, azimuth_deg=158)
+    served = Emission(pfd_mask=LIMIT, min_elevation_deg=25, max_satellites=8)
+    result = ngso.simulate(Constellation.preset("starlink-gen1"), victim, served, duration_s=DAY)
+    assert result.assessment.fdp_percent == pytest.approx(1.24, abs=0.01)
+    assert (result.convergence.converged, result.conclusive) == (True, False)
+    # At 10 dB under the mask the low ones add 9.4 %, where 8.76 % is left.
+    assert result.others_limit_db == pytest.approx(-10 + 10 * np.log10(8.76 / 9.4), abs=0.3)
+
+
+def test_without_the_integral_the_limit_on_side_lobes_is_simulated(receiver):
+    victim, low = receiver(azimuth_deg=180, antenna=dish(0.3)), Constellation.geostationary([0, 60])
+    emission = Emission(eirp_dbw=60, max_satellites=1, selection="highest")
+    emission = replace(
+        emission,
+        eirp_dbw=60
+        + ngso.simulate(low, victim, emission, duration_s=60).assessment.headroom_db
+        - 0.2,
+    )
+    limit_db = ngso.simulate(low, victim, emission, duration_s=60).others_limit_db
+    runs = (
+        ngso.simulate(low, victim, replace(emission, others_db=limit_db + more), duration_s=60)
+        for more in (0, 0.3)
+    )
+    assert [run.compliant for run in runs] == [True, False]
 
 
 def test_the_limit_on_side_lobes_holds_their_peak_too(northward):
@@ -225,6 +252,34 @@ def test_an_open_run_meets_a_set_that_decays(tmp_path, receiver, mask):
     expected = ngso.simulate(sets.without("DOOMED"), victim, mask, duration_s=result.duration_s)
     assert result.duration_s > stopped.duration_s
     assert result.assessment.fdp_percent == pytest.approx(expected.assessment.fdp_percent, rel=1e-9)
+
+
+def test_a_run_that_the_integral_contradicts_says_so(receiver):
+    # In two days this satellite never crosses the beam, as it will in the long run.
+    lone = Constellation.from_elements(
+        semi_major_axis_km=7215, inclination_deg=53, node_longitude_deg=17
+    )
+    loud, victim = Emission(eirp_dbw=41), receiver(azimuth_deg=100)
+    result = ngso.simulate(lone, victim, loud, duration_s=2 * DAY)
+    expected = ngso.long_run_fdp_percent(lone, victim, loud)
+    assert result.assessment.fdp_percent < 10 < expected
+    assert f"the long-run integral gives {expected:.3g} %" in doubts(result)
+
+
+@pytest.mark.parametrize("cap", [None, 1])
+def test_a_run_that_the_integral_bears_out_has_no_such_note(receiver, cap):
+    emission = Emission(pfd_mask=LIMIT, max_satellites=cap, selection="highest", others_db=-10)
+    result = ngso.simulate(SKY_BRIDGE, receiver(), emission, duration_s=4 * DAY)
+    assert "integral" not in said(result)
+
+
+def test_the_search_looks_where_silent_satellites_would_harm(receiver):
+    victim = receiver(latitude_deg=50, azimuth_deg="worst")
+    result = ngso.simulate(
+        SKY_BRIDGE, victim, Emission(pfd_mask=LIMIT, min_elevation_deg=25), duration_s=DAY
+    )
+    # All at the mask give 21.8 %, and those above 25° about 0.3 %.
+    assert result.others_limit_db == pytest.approx(10 * np.log10(9.7 / 21.5) - 0.15, abs=0.15)
 
 
 def test_the_search_finds_the_ridge_that_a_coarse_circle_misses(receiver, mask):

@@ -14,6 +14,13 @@ from kushare.ngso._element_sets import (
     list_failures as list_failures,
 )
 from kushare.ngso._emission import Emission
+from kushare.ngso._link_verdicts import (
+    LinkVerdicts,
+    links_table as links_table,
+    summary_of as summary_of,
+    typical_receiver_of as typical_receiver_of,
+)
+from kushare.ngso._links import assess_links
 from kushare.ngso._long_run import (
     fdp_by_latitude_percent as fdp_by_latitude_percent,
     long_run_fdp_percent,
@@ -51,11 +58,13 @@ __all__ = [
     "Constellation",
     "Convergence",
     "Emission",
+    "LinkVerdicts",
     "OperatingParameters",
     "PfdMask",
     "Receiver",
     "Simulation",
     "SystemShare",
+    "assess_links",
     "check_article_21",
     "long_run_fdp_percent",
     "simulate",

@@ -1,4 +1,4 @@
-"""The file from which an interrupted run resumes; docs/long-runs.md gives its format."""
+"""The file from which an interrupted run resumes; docs/checkpoints.md gives its format."""
 
 import json
 import time

@@ -167,8 +167,8 @@ class Emission(Result):
         if level > bar:
             return ()
         slip = (
-            f"{name} reaches only {level:g} in {self.bandwidth_mhz:g} MHz, which looks like a level "
-            "in 4 kHz or 40 kHz. If it is, give bandwidth_mhz=0.004 or 0.04"
+            f"{name} reaches only {level:g} in {self.bandwidth_mhz:g} MHz, which looks like a "
+            "level in 4 kHz or 40 kHz. If it is, give bandwidth_mhz=0.004 or 0.04"
             f"{'' if given else '; if not, give bandwidth_mhz=1'}."
         )
         if level <= _PFD_OF_4_KHZ:

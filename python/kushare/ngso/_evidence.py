@@ -12,7 +12,7 @@ from kushare._base.checks import FloatArray, Floats
 from kushare._base.units import from_db, to_db
 from kushare.antenna import doubts_about
 from kushare.f1494 import Link, atpc_cuts_db, limits
-from kushare.ngso import _silence, _survey
+from kushare.ngso import _survey
 from kushare.ngso._convergence import Convergence
 from kushare.ngso._emission import follows_s1503_rule
 from kushare.ngso._job import Job
@@ -20,12 +20,15 @@ from kushare.ngso._orbits import SIDEREAL_DAY_S
 from kushare.ngso._peak import Peaks, single_peaks
 from kushare.ngso._result import AzimuthTable
 from kushare.ngso._schedule import Workers
+from kushare.ngso._silence import opened, others_limit_db, ratio, silencers
 
 Flags: TypeAlias = NDArray[np.bool_]
 
 _SHORTEST_TELLING_S = 3600.0  # the batches of a shorter run are too alike to show its error
 _SAFE_UNCERTAINTIES = 3.0
 _PEAK_MET_WITHIN_DB = 1.0
+_AGREE_WITHIN = 0.1
+_INTEGRAL_WITHIN = 0.03  # for element sets, whose mean orbits it takes
 _NOTHING_PERCENT = 1e-20  # a filed mask writes silence as -999 dB
 
 
@@ -69,6 +72,7 @@ class Evidence:
             self._too_close(),
             self._nothing_counted(),
             self._unmet_peak(),
+            self._disagreement(),
             self._silenced(),
             self._coarse_sweep(),
             *(Finding(text, everywhere) for text in doubts_about(self.job.receiver.antenna)),
@@ -82,12 +86,11 @@ class Evidence:
             return None
         job, table = self.job, self.table
         loud = tuple(
-            replace(job.systems[k], emission=_silence.opened(job.systems[k].emission))
-            for k in self._silent
+            replace(job.systems[k], emission=opened(job.systems[k].emission)) for k in self._silent
         )
         at_mask = _survey.mean_ratios(replace(job, systems=loud), self.workers)
         counted = self.system_fdp_percent[list(self._silent)].sum(axis=0) / 100
-        limits_db = _silence.others_limit_db(
+        limits_db = others_limit_db(
             spare=(table.budget_percent - table.long_term_percent) / 100,
             mean=table.fdp_percent / 100,
             others_mean=np.maximum(at_mask - counted, 0.0),
@@ -100,7 +103,7 @@ class Evidence:
     @cached_property
     def _silent(self) -> dict[int, list[str]]:
         """The systems that have silent satellites, each with the settings that make them so."""
-        causes = (_silence.silencers(system, self.job.receiver) for system in self.job.systems)
+        causes = (silencers(system, self.job.receiver) for system in self.job.systems)
         return {k: names for k, names in enumerate(causes) if names}
 
     @cached_property
@@ -113,7 +116,7 @@ class Evidence:
         """Twice the standard error of FDP, as a share of it."""
         fdp = self.table.fdp_percent
         uncertainty = np.array([one.uncertainty_percent for one in self.settling])
-        return np.divide(uncertainty, fdp, out=np.zeros(len(fdp)), where=fdp > 0)
+        return ratio(uncertainty, fdp, 0.0)
 
     def _at(self, k: int) -> str:
         return f" at azimuth {self.job.azimuths_deg[k]:g}°" * (self.job.azimuth_count > 1)
@@ -180,6 +183,36 @@ class Evidence:
             "simulate for longer.",
             where,
             curable=True,
+        )
+
+    def _disagreement(self) -> Finding | None:
+        table = self.table
+        long_enough = self.job.clock.duration_s >= SIDEREAL_DAY_S
+        if not long_enough or not (found := _survey.integrated(self.job, self.workers)):
+            return None
+        # Under a cap the integral gives a range, and only a figure outside it disagrees.
+        fdp = table.fdp_percent
+        nearest = fdp.clip(found.least_fdp_percent, found.fdp_percent)
+        apart = np.abs(nearest - fdp)
+        differs = apart > np.maximum(
+            _SAFE_UNCERTAINTIES * self._spread * fdp, _AGREE_WITHIN * nearest
+        )
+        # The deciding figure moves with FDP; where the run met nothing, FDP stands for it.
+        scale = ratio(table.long_term_percent, fdp, 1.0)
+        over, was_over = (one > table.budget_percent for one in (scale * nearest, scale * fdp))
+        turns = (over != was_over) & (apart > _INTEGRAL_WITHIN * nearest)
+        if not (turns | differs).any():
+            return None
+        k = int(np.lexsort((apart, turns | differs, turns))[-1])
+        bound = "at least " if nearest[k] > fdp[k] else "at most "
+        bound *= bool(found.least_fdp_percent[k] < found.fdp_percent[k])
+        return Finding(
+            f"The run gives an FDP of {fdp[k]:.3g} %{self._at(k)}, but the long-run integral gives "
+            f"{bound}{nearest[k]:.3g} %. The satellites have not yet been over all their tracks: "
+            "simulate for longer.",
+            turns,
+            curable=True,
+            fall_db=to_db(ratio(fdp, nearest, 1.0).clip(1)),
         )
 
     def _silenced(self) -> Finding | None:

@@ -62,6 +62,7 @@ def judge(
         for k, record in enumerate(records)
     ]
     assessment = assessed(distributions[worst])
+    # What unsettles FDP at any azimuth is told, even where the verdict stands.
     first = [
         *assessment.doubts,
         *(finding.text for finding in findings if finding.fall_db is not None),

@@ -162,13 +162,13 @@ def noise_slips(receiver: Receiver) -> list[str]:
         return []
     if receiver.noise_dbw is None:
         return [
-            f"noise_figure_db is {figure:g}, where fixed links have 3 to 8 dB. It is the receiver's "
-            "own figure in decibels, with no margin or bandwidth added."
+            f"noise_figure_db is {figure:g}, where fixed links have 3 to 8 dB. It is the "
+            "receiver's own figure in decibels, with no margin or bandwidth added."
         ]
     likely = "the whole channel" if figure > highest else "4 or 40 kHz"
     return [
-        f"noise_dbw is {receiver.noise_dbw:g}, a noise figure of {figure:.1f} dB, where fixed links "
-        f"have 3 to 8 dB. Is it the noise in {likely}? It must be the noise in 1 MHz."
+        f"noise_dbw is {receiver.noise_dbw:g}, a noise figure of {figure:.1f} dB, where fixed "
+        f"links have 3 to 8 dB. Is it the noise in {likely}? It must be the noise in 1 MHz."
     ]
 
 

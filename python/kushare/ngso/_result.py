@@ -121,7 +121,7 @@ class Simulation(Result):
 
     @property
     def series_db(self) -> FloatArray | None:
-        """With ``keep_series``, I/N at each step: one row an azimuth, unless one number was given."""
+        """With ``keep_series``, I/N at each step; a list or a search gives a row an azimuth."""
         return self._series_db
 
     def _notes(self) -> tuple[str, ...]:

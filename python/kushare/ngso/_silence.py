@@ -16,6 +16,11 @@ AS_GOOD_AS_SILENT_DB = -60.0  # no satellite's antenna does so well
 _ALLOWANCE_DB = 0.1  # for the error in their mean power
 
 
+def ratio(part: FloatArray, whole: FloatArray, otherwise: float) -> FloatArray:
+    """Divide where the whole is above 0."""
+    return np.asarray(np.divide(part, whole, out=np.full(len(part), otherwise), where=whole > 0))
+
+
 def opened(emission: Emission) -> Emission:
     """Return the emission with every satellite in view at the mask."""
     return replace(
@@ -55,7 +60,7 @@ def others_limit_db(
     """
 
     def share_within(room: FloatArray, whole: FloatArray) -> FloatArray:
-        return np.divide(room.clip(0), whole, out=np.full(len(room), np.inf), where=whole > 0)
+        return ratio(room.clip(0), whole, np.inf)
 
     def share_under(level_db: float) -> FloatArray:
         # The peak stands on the run's own mean, and on that of the others.

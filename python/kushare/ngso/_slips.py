@@ -112,8 +112,8 @@ def _pointing_slips(receiver: Receiver) -> list[str]:
         )
     elif horizon is None and height <= 0 and tilt < -half_beam / 4:
         notes.append(
-            f"The antenna points {-tilt:g}° down from a height of {height:g} m, so into the ground. "
-            "Give height_m, above the sea, for it to see the satellites under 0°."
+            f"The antenna points {-tilt:g}° down from a height of {height:g} m, so into the "
+            "ground. Give height_m, above the sea, for it to see the satellites under 0°."
         )
     if 0 < height < _LOWEST_MAST_M:
         notes.append(f"height_m is {height:g}. It is in metres above the sea, not in kilometres.")
@@ -146,8 +146,8 @@ def _loss_slips(receiver: Receiver) -> list[str]:
             )
         elif np.any(losses[[0, -1]] > _MOST_CLEAR_AIR_LOSS_DB):
             notes.append(
-                f"atmospheric_loss_db runs from {losses[0]:g} to {losses[-1]:g} dB, more than clear "
-                "air takes in this band. It counts at all times, so it must leave out rain."
+                f"atmospheric_loss_db runs from {losses[0]:g} to {losses[-1]:g} dB, more than "
+                "clear air takes in this band. It counts at all times, so it must leave out rain."
             )
     if (receiver.refraction or receiver.gaseous_loss) and receiver.height_m > FITTED_HEIGHT_M:
         notes.append(

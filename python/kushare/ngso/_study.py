@@ -132,7 +132,7 @@ class Study:
         if not isinstance(given := self.receiver.azimuth_deg, str):
             return np.atleast_1d(given)
         first = replace(job.clock, step_count=job.clock.step_count >> doublings)
-        return _survey.search_circle(replace(job, clock=first), self.workers)
+        return _survey.worst_pointings(replace(job, clock=first), self.workers)
 
     def _notes(self, job: Job, dropped: dict[str, str]) -> list[str]:
         """Return what is known before the run, and warn of the graver part of it."""

@@ -146,7 +146,8 @@ def screened(
         if dropped and (emptied or not drop_failed):
             advice = "use drop_failed to leave them out, or " * (not emptied)
             raise InputError(
-                f"{_element_sets.describe_failures(dropped)}; {advice}simulate nearer to their epochs"
+                f"{_element_sets.describe_failures(dropped)}; {advice}simulate nearer to their "
+                "epochs"
             )
         kept = without(systems, dropped)
         satellites = joined(kept)

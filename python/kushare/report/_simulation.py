@@ -7,7 +7,7 @@ import numpy as np
 
 from kushare._base.display import Table, column_table, field_table
 from kushare._base.headings import heading
-from kushare._base.results import Result
+from kushare._base.results import Result, tables_of
 from kushare.ngso import Simulation, System, SystemShare
 from kushare.report._content import MOST_ROWS, Basis, Content, content_of
 from kushare.report._fixed_link import FIXED_LINK
@@ -56,10 +56,12 @@ def system_tables(systems: Sequence[System | SystemShare], dropped: dict[str, st
     """Describe each system's orbits and emission, and the element sets that were left out."""
     tables = []
     for system in systems:
-        whose = f" of {system.name}" * (len(systems) > 1)
+        whose = f": {system.name}" * (len(systems) > 1)
         parts = {"orbits": system.constellation.to_dict()["parts"]}
         tables.append(column_table(f"Constellation{whose}", parts, MOST_ROWS))
         tables.append(_given(f"Emission{whose}", system.emission))
+        if parameters := system.emission.operating_parameters:
+            tables += tables_of(parameters, MOST_ROWS)
     if dropped:
         listed = {"name": [*dropped], "why": [*dropped.values()]}
         tables.append(column_table("Element sets left out", listed, MOST_ROWS))
@@ -68,7 +70,9 @@ def system_tables(systems: Sequence[System | SystemShare], dropped: dict[str, st
 
 def _given(title: str, settings: Result) -> Table:
     rows: dict[str, object] = {}
-    for name, value in settings.to_dict().items():
+    given = settings.to_dict()
+    given.pop("operating_parameters", None)  # they have tables of their own
+    for name, value in given.items():
         rows |= (
             {f"{heading(name)}: {heading(k)}": v for k, v in value.items()}
             if isinstance(value, dict)
