@@ -17,6 +17,7 @@ COMMANDS = {
     "examples/beams-points.csv",
     "exceedance.png": "assess examples/interference.csv",
     "simulation.png": "simulate examples/walker-shell.toml",
+    "links.png": "links examples/links.toml examples/links.csv",
     "coordination.png": "coordinate examples/stations.csv examples/corsica.geojson --region 1 "
     "--frequency-ghz 12.015 --orbital-longitude-deg -7",
 }

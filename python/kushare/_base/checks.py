@@ -65,6 +65,8 @@ class Spec:
     def frozen(self, name: str, value: Numbers) -> Floats: ...
     def frozen(self, name: str, value: Numbers) -> Floats:
         """Return a checked float, or a read-only copy that later edits of ``value`` leave alone."""
+        if type(value) is float and self._is_plainly_inside(value) and value <= self.usually_under:
+            return value
         values = as_floats(name, value, self.unit)
         require_memory(f"{name}, of shape {values.shape},", 8 * values.size)
         if values.size >= _LARGE_COPY and 0 not in values.strides:
@@ -84,6 +86,8 @@ class Spec:
 
     def scalar(self, name: str, value: Numbers) -> float:
         """Return one checked number."""
+        if (type(value) is float or type(value) is int) and self._is_plainly_inside(value):
+            return float(value)
         values = self.array(name, value)
         if values.ndim:
             raise InputError(f"{name} must be one number, not an array of shape {values.shape}")
@@ -115,6 +119,10 @@ class Spec:
                 at = int(allowed.argmin())
                 label = where(start + at) if where else element(name, values.shape, start + at)
                 raise InputError(self.refusal(label, float(block[at])))
+
+    def _is_plainly_inside(self, value: float) -> bool:
+        """NaN, the infinities, the ends and huge integers take the long way."""
+        return self.low < value < self.high and abs(value) < 1e300
 
     def _admits_range(self, lowest: float, highest: float) -> bool:
         """Tell whether the two ends prove that every value is allowed."""
