@@ -54,7 +54,13 @@ def test_reading(compare, extra_memory, record):
         return read_interference(path, threads=1)
 
     ours, theirs = compare(
-        work, "pyarrow's parse", read, lambda: parsed(path), items=rows, rounds=5, aim=1 / 1.5
+        work,
+        "pyarrow's parse",
+        read,
+        lambda: parsed(path),
+        items=rows,
+        rounds=5 if rows < 5_000_000 else 3,
+        aim=1 / 1.5,
     )
     assert (ours.sample_count, ours.max_in_db) == (rows, highest)
     assert (len(theirs), theirs["in_db"].to_numpy().max()) == (rows, highest)

@@ -22,8 +22,8 @@ _TOKEN = re.compile(
     rb"<%b(?:row\b([^>]*)>|c(\s[^>]*?)?(?:/>|>(.*?)</%bc>))" % (_PREFIX, _PREFIX), re.S
 )
 _FILLED = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
-_IRREGULAR = re.compile(rb'<c(?! r=")[\s>]|:c[\s>]')
-_NOTABLE = re.compile(rb"""=\s*["']e["']|[<:]f[\s>/]""")
+# A cell with no place or with a prefix, a formula, an error. Apart, each is searched for quickly.
+_NOTABLE = (rb'<c(?! r=")[\s>]', rb":c[\s>]", rb"<f[\s>/]", rb'"e"', rb"'e'")
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)""")
 _REFERENCE = re.compile(rb"\$?([A-Z]{1,7})\$?(\d{1,12})")
 _VALUE = re.compile(rb"<%bv(?:\s[^>]*)?(?<!/)>([^<]*)" % _PREFIX)
@@ -103,7 +103,7 @@ class Sheet:
         """The formulas that give 0, where it is not sure that they were computed."""
         self.merged = [span for text in _MERGED.findall(xml) if (span := _span(text))]
         has_percent = any(b's="%b"' % style in xml for style in book.percent_styles)
-        if has_percent or _IRREGULAR.search(xml) or _NOTABLE.search(xml):
+        if has_percent or any(re.search(pattern, xml) for pattern in _NOTABLE):
             self.cell_count = self._inspect(book)
         else:
             filled = _FILLED.findall(xml)
