@@ -54,6 +54,7 @@ def test_a_pass_that_may_rest_on_a_slip_is_not_conclusive(columns, cause):
     [
         ({"elevation_deg": 30}, "A steep tilt"),
         ({"eirp_dbw": 75}, "dBm"),
+        ({"eirp_dbw": 0, "frequency_ghz": 12.3}, "transmitter's power"),
         ({"shielding_db": -3}, "Negative site shielding"),
         ({"horizon_deg": 2}, "below its horizon"),
         ({"eirp_dbw": 70, "shielding_db": 60}, "whole path's loss"),

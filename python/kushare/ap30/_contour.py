@@ -181,7 +181,7 @@ def _contour(
         needs[~needs] = study.search(placed, workers, shortfall_db)["outcome"] != NO_PATH
         return needs
 
-    if np.isfinite(limit).all():
+    if station.overlaps(study.assignment).all():
         marks, reach_km = study.marks(_MARK_KM), FARTHEST_KM + _MARK_KM
         region = region_where(needs_coordination, marks, reach_km, resolution_km, progress)
         shape = merged([region, study.outline.shape])

@@ -7,7 +7,7 @@ from kushare._base.columns import as_columns
 from kushare._base.runtime import thread_count
 from kushare.antenna import Pattern
 from kushare.ap30._assignment import Assignment
-from kushare.ap30._doubts import near_things, remarks_on
+from kushare.ap30._doubts import narrow_passes, remarks_on
 from kushare.ap30._judgement import Judgement
 from kushare.ap30._path import Path
 from kushare.ap30._stations import read_stations
@@ -88,8 +88,8 @@ def coordinate(
     transmitters, notes = read_stations(table, assignment, antennas)
     judged = Judgement(study, transmitters, workers, report)
 
-    slips, remarks = remarks_on(study, transmitters, ~judged.is_required)
-    doubts = [*near_things(judged, workers), *slips]
+    slips, remarks = remarks_on(study, transmitters, judged.reason == "limit_met")
+    doubts = [*narrow_passes(judged, workers), *slips]
     unseen = {
         "The edge within reach cannot see the satellite, and the rest is beyond d_max; check the "
         "orbital longitude, east being positive": judged.hidden_edge_in_reach

@@ -28,13 +28,15 @@ _FEWEST_AZIMUTHS = 3
 _MOST_ANTENNA_DOUBTS = 5
 
 
-def remarks_on(study: Study, stations: Stations, passes: Mask) -> tuple[list[str], list[str]]:
-    """Return the slips that may be behind a pass, and the other remarks on the stations."""
+def remarks_on(study: Study, stations: Stations, is_met: Mask) -> tuple[list[str], list[str]]:
+    """Return the slips that may be behind a pass, and the other remarks on the stations.
+
+    ``is_met`` marks the stations that pass by meeting the limit.
+    """
     assignment, is_terrestrial = study.assignment, stations.kind != "earth_station"
     offset_mhz = offset_from(assignment, stations.frequency_ghz)
     lenient: dict[str, Mask | bool] = {
         **stations.transmitter.slips(),
-        BANDWIDTH_IN_GHZ: may_be_in_ghz(assignment, offset_mhz, stations.bandwidth_mhz),
         "An e.i.r.p. so low that it may be the transmitter's power, or a density": (
             (stations.eirp_dbw < _LEAST_EIRP_DBW)
             | (stations.eirp_dbw - stations.max_gain_dbi < _LEAST_FEED_DBW)
@@ -46,8 +48,9 @@ def remarks_on(study: Study, stations: Stations, passes: Mask) -> tuple[list[str
         "pfd is up to 7 dB higher than Region 2's": assignment.region != 2 and _is_american(study),
         **_doubted_antennas(stations),
     }
-    doubts = stations.remarks({text: holds & passes for text, holds in lenient.items()})
-    others = {text: holds for text, holds in lenient.items() if not (holds & passes).any()}
+    doubts = {text: holds & is_met for text, holds in lenient.items()}
+    doubts[BANDWIDTH_IN_GHZ] = may_be_in_ghz(assignment, offset_mhz, stations.bandwidth_mhz)
+    others = {text: holds for text, holds in lenient.items() if not doubts[text].any()}
     others |= {
         f"A steep tilt for a terrestrial station, {_STEEP_DEG:g}° or more; elevation_deg is the "
         "beam's, not the site's height or the satellite's": _is_tilted(stations, _STEEP_DEG),
@@ -61,17 +64,17 @@ def remarks_on(study: Study, stations: Stations, passes: Mask) -> tuple[list[str
             stations.shielding_db < 0.0
         ),
         DEFAULT_POLARIZATION + remedy(" (state it with {})", "polarization"): (
-            stations.is_crossed(assignment) & has_default_polarization(assignment)
+            _has_default_credit(study, stations) & stations.overlaps(assignment)
         ),
     }
-    return doubts, stations.remarks(others)
+    return stations.remarks(doubts), stations.remarks(others)
 
 
-def near_things(judged: Judgement, threads: int) -> list[str]:
+def narrow_passes(judged: Judgement, threads: int) -> list[str]:
     """Name the stations whose pass rests on something that is not sure."""
     study, stations = judged.study, judged.stations
     assignment, is_met = study.assignment, judged.reason == "limit_met"
-    is_credited = stations.is_crossed(assignment) & has_default_polarization(assignment)
+    is_credited = _has_default_credit(study, stations)
     cases = {
         "Far from the area, but near it if latitude and longitude were swapped or a sign were "
         "changed; check their coordinates and the area's": _may_be_misplaced(judged),
@@ -94,6 +97,10 @@ def near_things(judged: Judgement, threads: int) -> list[str]:
             "worst path's own"
         ] = _fails_with_own_coast(judged, is_met, 0.0)
     return stations.remarks(cases)
+
+
+def _has_default_credit(study: Study, stations: Stations) -> Mask:
+    return stations.is_crossed(study.assignment) & has_default_polarization(study.assignment)
 
 
 def _is_tilted(stations: Stations, least_deg: float) -> Mask:

@@ -62,7 +62,7 @@ class Judgement:
 
     def _judge(self, rows: Rows, threads: int) -> tuple[Rows, FloatArray]:
         study, stations = self.study, self.stations.take(rows)
-        overlaps = stations.limit(study.assignment, np.zeros(rows.size))["overlaps"]
+        overlaps = stations.overlaps(study.assignment)
         is_inside = covers(study.outline.shape, stations.latitude_deg, stations.longitude_deg)
         self._settle(rows[overlaps & is_inside], "inside_area", -math.inf)
         rows, stations = rows[overlaps & ~is_inside], stations.take(overlaps & ~is_inside)

@@ -119,6 +119,10 @@ class Stations:
             self.am_television,
         )
 
+    def overlaps(self, assignment: Assignment) -> Mask:
+        """Tell which count under §2.3.4."""
+        return self.limit(assignment, np.zeros(len(self)))["overlaps"]
+
     def remarks(self, cases: Mapping[str, Mask | bool]) -> list[str]:
         """Return each sentence that holds for some station, with the first few of their names."""
         remarks = []
