@@ -1,5 +1,7 @@
 // Each lane is one test point, and each register one satellite, so that the lanes of a pass lie
 // close together on the patterns and share their branches.
+#include <utility>
+
 #include "beam/gains.hpp"
 #include "beam/kernels.hpp"
 
@@ -10,14 +12,13 @@ using simd::Doubles;
 using simd::lanes;
 using WideVector = std::array<Wide, 3>;
 
-// From the orbit the Earth is 17.4° across, so the tangent t of any angle between two of its points
-// has t² under 0.1, where these series in t² are good to the last digit.
-constexpr auto arctangent_deg_over_t = simd::series_of<14>([](std::size_t k) {
-    return (k % 2 == 0 ? 180 : -180) / (pi * static_cast<double>(2 * k + 1));
-});
-constexpr auto cosine_of_arctangent = simd::series_of<16>([](std::size_t k) {
-    double term = 1;
-    for (std::size_t j = 1; j <= k; ++j) term *= 0.5 / static_cast<double>(j) - 1;
+// (φ / sin φ)² in square degrees, as a series in sin² φ. From the orbit the Earth is 17.4° across,
+// so it is good to 1e-11 between any two of its points.
+constexpr auto angle_over_sine_squared = simd::series_of<9>([](std::size_t k) {
+    double term = 180 * 180 / (pi * pi);
+    for (std::size_t j = 1; j <= k; ++j) {
+        term *= static_cast<double>(4 * j * j) / static_cast<double>((2 * j + 1) * (2 * j + 2));
+    }
     return term;
 });
 
@@ -44,13 +45,16 @@ class Coupler {
         if (stations.dish != dish_ || beam.shape != shape_) finish();
         dish_ = stations.dish;
         shape_ = beam.shape;
-        Slot slot{&stations, &beam, nullptr, 0, pair.rows, 0, 0};
-        if (scene_.has_tolerances) drift(slot);
+        const Block* const blocks = &scene_.blocks[stations.first_block];
+        const std::size_t step = request_.most_harmful ? 0 : 1;
         for (std::size_t point = 0; point < stations.point_count; point += lanes) {
-            slot.block = &scene_.blocks[stations.first_block + point / block_size];
+            Slot& slot = slots_[waiting_++];
+            slot.stations = &stations;
+            slot.beam = &beam;
+            slot.block = blocks + point / block_size;
             slot.lane = point % block_size;
-            slot.out = pair.rows + (request_.most_harmful ? 0 : point);
-            slots_[waiting_++] = slot;
+            slot.out = pair.rows + step * point;
+            if (scene_.has_tolerances) drift(slot);
             if (waiting_ == simd::registers) finish();
         }
     }
@@ -59,7 +63,7 @@ class Coupler {
         if (waiting_ == 0) return;
         for (; waiting_ < simd::registers; ++waiting_) slots_[waiting_] = slots_[0];
         waiting_ = 0;
-        evaluate();
+        scene_.has_tolerances ? evaluate<true>() : evaluate<false>();
     }
 
   private:
@@ -95,7 +99,7 @@ class Coupler {
     [[nodiscard]] KUSHARE_INLINE Wide of_points(double (Block::*field)[3][block_size],
                                                 std::size_t k) const {
         return gather([field, k](const Slot& slot) {
-            return Doubles::load_aligned((slot.block->*field)[k] + slot.lane);
+            return Doubles::load_aligned((slot.block->*field)[k] + (lanes < block_size ? slot.lane : 0));
         });
     }
 
@@ -109,29 +113,36 @@ class Coupler {
         return {position[0] - x, position[1] - y, position[2]};
     }
 
-    [[nodiscard]] KUSHARE_INLINE Wide dish_angle_deg(const WideVector& ray,
-                                                     const Wide& inverse_range) const {
-        return simd::arccosine_deg(0 - dot(ray, of_points(&Block::toward)) * inverse_range);
+    // The length of each ray that lies along the axis of its dish.
+    [[nodiscard]] KUSHARE_INLINE Wide on_dish_axis(const WideVector& ray) const {
+        return 0 - dot(ray, of_points(&Block::toward));
+    }
+
+    [[nodiscard]] KUSHARE_INLINE Amplitudes dish_at(const Wide& ahead,
+                                                    const Wide& inverse_square) const {
+        const Shape& shape = scene_.shapes[dish_];
+        if (const Plateau* const flat = plateau_at(shape, ahead * abs(ahead) * inverse_square)) {
+            return {flat->co, flat->cross};
+        }
+        return dish_amplitudes(shape, simd::arccosine_deg(ahead * sqrt(inverse_square)));
     }
 
     // Where the points lie in the beam.
     struct Bearing {
-        Wide r, aside_squared, degrees_per_km;
+        Wide r_squared, aside_squared, scaled_squared;
 
         [[nodiscard]] KUSHARE_INLINE Wide width_deg() const {
-            return sqrt(aside_squared) * degrees_per_km / r;
+            return sqrt(aside_squared / scaled_squared);
         }
     };
 
     using Gains = std::array<Wide, 3>;  // by Row
 
-    [[nodiscard]] KUSHARE_INLINE Gains gains(const Bearing& bearing, const Wide& r,
-                                             const Wide& dish_deg) const {
-        const Floor floor{of_beam(&Beam::floor), of_beam(&Beam::co_floor_from),
-                          of_beam(&Beam::cross_floor_from)};
-        const Amplitudes sky = satellite_amplitudes(scene_.shapes[shape_], r, floor,
+    [[nodiscard]] KUSHARE_INLINE Gains gains(const Bearing& bearing, const Wide& r_squared,
+                                             const Amplitudes& dish) const {
+        const Floor floor{of_beam(&Beam::floor), of_beam(&Beam::cross_floor_from)};
+        const Amplitudes sky = satellite_amplitudes(scene_.shapes[shape_], r_squared, floor,
                                                     [&bearing] { return bearing.width_deg(); });
-        const Amplitudes dish = dish_amplitudes(scene_.shapes[dish_], dish_deg);
         const Wide co = sky.co * dish.co;
         const Wide cross = sky.cross * dish.cross;
         const Wide leak = fma(sky.co, dish.cross, sky.cross * dish.co);
@@ -139,46 +150,46 @@ class Coupler {
     }
 
     // A pattern may rise away from its axis, so a tolerance counts only where it does harm.
-    void apply_tolerances(const Bearing& bearing, Gains& found) const {
+    [[nodiscard]] KUSHARE_INLINE Gains with_tolerances(const Bearing& bearing, Gains found) const {
         const double sign = request_.wanted ? 1 : -1;
         const WideVector ray = rays_from(gather([](const Slot& slot) { return slot.near_x; }),
                                          gather([](const Slot& slot) { return slot.near_y; }));
         const Wide dish_error =
             gather([](const Slot& slot) { return slot.stations->dish_error_deg; });
         // An arccosine leaves 1e-6° on the axis, which would show once moved down a steep lobe.
-        const Wide apart_deg = dish_angle_deg(ray, 1 / sqrt(dot(ray, ray)));
+        const Wide apart_deg = simd::arccosine_deg(on_dish_axis(ray) / sqrt(dot(ray, ray)));
         const Wide dish_deg = fma(dish_error, sign, select(apart_deg < 1e-5, 0, apart_deg));
-        const Wide r =
-            fma(of_beam(&Beam::pointing_error_deg) / bearing.width_deg(), sign, bearing.r);
-        const Gains moved = gains(bearing, max(r, 0), max(dish_deg, 0));
+        const Wide error = of_beam(&Beam::pointing_error_deg) / bearing.width_deg();
+        const Wide r = max(fma(error, sign, sqrt(bearing.r_squared)), 0);
+        const Gains moved =
+            gains(bearing, r * r, dish_amplitudes(scene_.shapes[dish_], max(dish_deg, 0)));
         for (std::size_t row = 0; row < found.size(); ++row) {
             found[row] =
                 request_.wanted ? min(found[row], moved[row]) : max(found[row], moved[row]);
         }
+        return found;
     }
 
+    template <bool has_tolerances>
     void evaluate() const {
         const WideVector satellite = of_beam(&Beam::satellite);
         const WideVector ray = rays_from(satellite[0], satellite[1]);
-        const Wide inverse_depth = 1 / dot(ray, of_beam(&Beam::axis));
+        const Wide inverse_square = 1 / dot(ray, ray);
         const Wide along = dot(ray, of_beam(&Beam::major));
         // Never quite 0, so that the boresight too has a direction: that of the minor axis.
         const Wide across = max(abs(dot(ray, of_beam(&Beam::minor))), 1e-6);
-        const Wide aside_squared = fma(along, along, across * across);
-        const Wide tangent_squared = aside_squared * inverse_depth * inverse_depth;
-        const Wide degrees_per_km =
-            polynomial(tangent_squared, arctangent_deg_over_t) * inverse_depth;
-        const Wide inverse_range =
-            polynomial(tangent_squared, cosine_of_arctangent) * inverse_depth;
         const Wide x = along * of_beam(&Beam::inverse_major);
         const Wide y = across * of_beam(&Beam::inverse_minor);
-        const Bearing bearing{sqrt(fma(x, x, y * y)) * degrees_per_km, aside_squared,
-                              degrees_per_km};
-        const Wide spreading =
-            select(dot(ray, of_points(&Block::up)) <= 0, inverse_range * inverse_range, 0);
+        const Wide aside_squared = fma(along, along, across * across);
+        const Wide scaled_squared = fma(x, x, y * y);
+        const Wide spreading = select(dot(ray, of_points(&Block::up)) <= 0, inverse_square, 0);
+        const Wide ahead = on_dish_axis(ray);
+        const Wide r_squared = scaled_squared * inverse_square *
+                               polynomial(aside_squared * inverse_square, angle_over_sine_squared);
 
-        Gains found = gains(bearing, bearing.r, dish_angle_deg(ray, inverse_range));
-        if (scene_.has_tolerances) apply_tolerances(bearing, found);
+        const Bearing bearing{r_squared, aside_squared, scaled_squared};
+        Gains found = gains(bearing, r_squared, dish_at(ahead, inverse_square));
+        if constexpr (has_tolerances) found = with_tolerances(bearing, found);
         store(same_hand, found[same_hand] * spreading);
         store(opposite_hands, found[opposite_hands] * spreading);
         if (request_.with_satellite_alone) {
@@ -213,34 +224,66 @@ void couple(const Scene& scene, const Pair* pairs, std::size_t count, const Requ
     };
     if (request.most_harmful) each_row([](const double*) { return 0.0; });
     Coupler coupler(scene, request);
-    for (std::size_t k = 0; k < count; ++k) coupler.add(pairs[k]);
+    for (std::size_t k = 0; k < count; ++k) {
+        // The other beams follow one another in memory.
+        const Beam* const beam = &scene.beams[scene.uplink ? pairs[k].stations : pairs[k].satellite];
+        for (std::size_t byte = 0; byte < sizeof(Beam); byte += 64) {
+            simd::prefetch_ahead(reinterpret_cast<const char*>(beam), byte);
+        }
+        coupler.add(pairs[k]);
+    }
     coupler.finish();
     if (request.most_harmful) {
         each_row([](const double* row) { return xsimd::reduce_max(Doubles::load_unaligned(row)); });
     }
 }
 
+// The sums at one register of test points.
+struct Tally {
+    Doubles sum{0.0}, group_highest{0.0}, strongest{0.0}, source{-1.0};
+
+    KUSHARE_INLINE Doubles take(const Term& term, std::size_t point, Doubles number) {
+        const Doubles power = Doubles::load_unaligned(term.row + point) * term.weight;
+        source = xsimd::select(power > strongest, number, source);
+        strongest = xsimd::max(strongest, power);
+        return power;
+    }
+};
+
+template <std::size_t size>
+void add_registers(const Term* terms, std::size_t single, std::size_t count, std::size_t first,
+                   const Totals& totals) {
+    std::array<Tally, size> tallies;
+    const auto each_tally = [&](const auto& visit) {
+#pragma GCC unroll 4
+        for (std::size_t n = 0; n < size; ++n) visit(tallies[n], first + n * lanes);
+    };
+    for (const Term* term = terms; term != terms + single; ++term) {
+        const Doubles number(term->source);
+        each_tally([&](Tally& t, std::size_t point) { t.sum += t.take(*term, point, number); });
+    }
+    for (const Term* term = terms + single; term != terms + count; ++term) {
+        const Doubles number(term->source);
+        const bool ends_group = term + 1 == terms + count || term[1].group != term->group;
+        each_tally([&](Tally& t, std::size_t point) {
+            t.group_highest = xsimd::max(t.group_highest, t.take(*term, point, number));
+            if (ends_group) t.sum += std::exchange(t.group_highest, Doubles(0.0));
+        });
+    }
+    each_tally([&](const Tally& t, std::size_t point) {
+        t.sum.store_unaligned(totals.sum + point);
+        t.strongest.store_unaligned(totals.strongest + point);
+        t.source.store_unaligned(totals.source + point);
+    });
+}
+
 void add_up(const Term* terms, std::size_t single, std::size_t count, std::size_t points,
             const Totals& totals) {
-    for (std::size_t point = 0; point < points; point += lanes) {
-        Doubles sum(0.0), strongest(0.0), source(-1.0), group_highest(0.0);
-        const auto power_of = [&](const Term& term) {
-            const Doubles power = Doubles::load_unaligned(term.row + point) * term.weight;
-            source = xsimd::select(power > strongest, Doubles(term.source), source);
-            strongest = xsimd::max(strongest, power);
-            return power;
-        };
-        for (std::size_t k = 0; k < single; ++k) sum += power_of(terms[k]);
-        for (std::size_t k = single; k < count; ++k) {
-            group_highest = xsimd::max(group_highest, power_of(terms[k]));
-            if (k + 1 < count && terms[k + 1].group == terms[k].group) continue;
-            sum += group_highest;
-            group_highest = Doubles(0.0);
-        }
-        sum.store_unaligned(totals.sum + point);
-        strongest.store_unaligned(totals.strongest + point);
-        source.store_unaligned(totals.source + point);
+    std::size_t first = 0;
+    for (; first + 2 * lanes < points; first += 3 * lanes) {
+        add_registers<3>(terms, single, count, first, totals);
     }
+    for (; first < points; first += lanes) add_registers<1>(terms, single, count, first, totals);
 }
 
 }  // namespace

@@ -65,19 +65,35 @@ KUSHARE_INLINE Amplitudes dish_amplitudes(const Shape& shape, const Wide& off_ax
     return {co, shape.capped ? min(cross, co) : cross};
 }
 
+// Returns the plateau on which all the lanes lie, or null. `key` is as in Plateau.
+KUSHARE_INLINE const Plateau* plateau_at(const Shape& shape, const Wide& key) {
+    const double guess = key.first();
+    for (const Plateau& plateau : shape.plateaus) {
+        if (guess >= plateau.near || guess <= plateau.far) continue;
+        return all((key < plateau.near) & (key > plateau.far)) ? &plateau : nullptr;
+    }
+    return nullptr;
+}
+
 // Where a satellite's gain stops at 0 dBi.
 struct Floor {
-    Wide amplitude, co_from, cross_from;
+    Wide amplitude, cross_from;
 };
 
 // `width_deg()` gives the width of the beam toward each lane; few patterns ask for it.
 template <class Width>
-KUSHARE_INLINE Amplitudes satellite_amplitudes(const Shape& shape, const Wide& r,
+KUSHARE_INLINE Amplitudes satellite_amplitudes(const Shape& shape, const Wide& r_squared,
                                                const Floor& floor, const Width& width_deg) {
     constexpr double roll_off_from = 0.5;
     constexpr double roll_off_to = 1.45;
-    Wide co = all(r >= floor.co_from) ? floor.amplitude : amplitude_on(shape.co, r);
-    if (shape.beamlet_deg > 0) {
+    const bool on_tail = all(r_squared > shape.tail_from);
+    const bool on_floor = all(r_squared > floor.cross_from);
+    const Piece& tail = shape.co.back();
+    const Wide r = on_tail && on_floor ? Wide(0) : sqrt(r_squared);  // unused if both hold
+    Wide co = on_tail ? simd::from_decibels(
+                            fma(simd::to_decibels(r_squared), tail.decades / 40, tail.constant / 2))
+                      : amplitude_on(shape.co, r);
+    if (shape.beamlet_deg > 0 && !on_tail) {
         const auto rolling = (r > roll_off_from) & (r <= roll_off_to);
         if (any(rolling)) {
             const Wide beamlets =
@@ -87,7 +103,7 @@ KUSHARE_INLINE Amplitudes satellite_amplitudes(const Shape& shape, const Wide& r
             co = select(rolling, amplitude_of(level), co);
         }
     }
-    Wide cross = all(r >= floor.cross_from) ? floor.amplitude : amplitude_on(shape.cross, r);
+    Wide cross = on_floor ? floor.amplitude : amplitude_on(shape.cross, r);
     if (shape.capped) cross = min(cross, co);
     return {max(co, floor.amplitude), max(cross, floor.amplitude)};
 }

@@ -28,7 +28,7 @@ struct Request {
 struct Term {
     const double* row;
     double weight;
-    std::int32_t source, group, kind;
+    std::int32_t source, group;
 };
 
 // Rows of whole blocks. `source` is that of the strongest term, or -1.

@@ -33,9 +33,8 @@ struct Layout {
         }
         std::size_t values = 0;
         for (std::size_t k = 0; k < sums.victim_count; ++k) {
-            const std::size_t beam = sums.victims[k].beam;
-            if (k == 0 || sums.victims[k - 1].beam != sums.victims[k].beam)
-                task_starts.push_back(k);
+            const std::int32_t beam = sums.victims[k].beam;
+            if (k == 0 || sums.victims[k - 1].beam != beam) task_starts.push_back(k);
             first_value.push_back(values);
             values += value_count(scene, beam);
             widest = std::max(widest, request_for(scene, beam).width);
@@ -64,6 +63,7 @@ class Adder {
           rows_(2 * layout.widest * layout.source_beams.size()),
           totals_(3 * layout.widest),
           rows_of_(scene.beams.size()),
+          next_seen_(scene.beams.size()),
           terms_(sums.source_count) {}
 
     void run(std::size_t task) {
@@ -78,6 +78,11 @@ class Adder {
             rows_of_[source] = in_sight ? rows : nullptr;
             if (in_sight) pairs_.push_back(pair);
         }
+        auto seen = static_cast<std::int32_t>(rows_of_.size());
+        for (std::int32_t other = seen; other-- > 0;) {
+            if (rows_of_[other] != nullptr) seen = other;
+            next_seen_[other] = seen;
+        }
         kernels_.couple(scene_, pairs_.data(), pairs_.size(), request);
         for (std::size_t victim = first; victim < layout_.task_starts[task + 1]; ++victim) {
             list_terms(victim, request.width);
@@ -88,31 +93,49 @@ class Adder {
   private:
     void list_terms(std::size_t victim, std::size_t width) {
         const Carrier own = sums_.victims[victim];
+        const Carrier* const sources = sums_.sources;
+        const double* const powers = sums_.source_powers;
+        const double* const* const rows_of = rows_of_.data();
         const std::int32_t* const range = sums_.neighbour_ranges + 2 * victim;
         Term* next = terms_.data();
         grouped_.clear();
+        kind_counts_.assign(sums_.kind_count, 0);
         for (std::int32_t n = range[0]; n < range[1]; ++n) {
             const Neighbours band = sums_.neighbours[n];
             const double weight = sums_.weights[n];
+            const auto listed = [&] {
+                return next - terms_.data() + (grouped_.end() - grouped_.begin());
+            };
+            const auto before = listed();
             for (std::int32_t k = band.first; k < band.last; ++k) {
-                const Carrier& other = sums_.sources[k];
-                const double* const rows = rows_of_[other.beam];
-                if (rows == nullptr || other.id == own.id) continue;
-                const auto is_opposite = static_cast<std::size_t>(other.hand * own.hand < 0);
-                const Term term{rows + is_opposite * width, weight * sums_.source_powers[k], k,
-                                other.group, band.kind};
-                if (other.group < 0) {
-                    *next++ = term;
-                } else if (other.group != own.group) {
-                    grouped_.push_back(term);
+                const double* const rows = rows_of[sources[k].beam];
+                if (rows == nullptr) k = last_hidden(k, band.last);
+                if (rows == nullptr || sources[k].id == own.id) continue;
+                const auto is_opposite = static_cast<std::size_t>(sources[k].hand * own.hand < 0);
+                const std::int32_t group = sources[k].group;
+                *next = {rows + is_opposite * width, weight * powers[k], k, group};
+                if (group < 0) {
+                    ++next;
+                } else if (group != own.group) {
+                    grouped_.push_back(*next);
                 }
             }
+            kind_counts_[band.kind] += static_cast<std::int32_t>(listed() - before);
         }
         std::stable_sort(grouped_.begin(), grouped_.end(),
                          [](const Term& a, const Term& b) { return a.group < b.group; });
         single_ = static_cast<std::size_t>(next - terms_.data());
         count_ = single_ + grouped_.size();
         std::copy(grouped_.begin(), grouped_.end(), next);
+    }
+
+    // The sources of a band rise by beam, and the beams out of sight lie in long runs.
+    [[nodiscard]] std::int32_t last_hidden(std::int32_t from, std::int32_t end) const {
+        const Carrier* const sources = sums_.sources;
+        const std::int32_t seen = next_seen_[sources[from].beam];
+        constexpr std::int32_t stride = 16;
+        while (from + stride < end && sources[from + stride].beam < seen) from += stride;
+        return from;
     }
 
     // Returns the place in a row of the test point with the lowest C/I.
@@ -147,22 +170,28 @@ class Adder {
     void rank(std::size_t victim, std::size_t place) {
         if (sums_.rank_count == 0) return;
         ranked_.assign(sums_.rank_count, {});
-        std::int32_t* const counts = sums_.kind_counts + victim * sums_.kind_count;
-        std::fill_n(counts, sums_.kind_count, 0);
+        const auto power_of = [&](const Term& term) {
+            const double power = term.row[place] * term.weight;
+            if (power == 0) --kind_counts_[kind_of(victim, term)];
+            return power;
+        };
+        const Term* const grouped = terms_.data() + single_;
+        const Term* const end = terms_.data() + count_;
+        double weakest = 0;
+        for (const Term* term = terms_.data(); term != grouped; ++term) {
+            const double power = power_of(*term);
+            if (power > weakest) weakest = enter({power, term});
+        }
         Ranked highest;
-        for (std::size_t k = 0; k < count_; ++k) {
-            const Term& term = terms_[k];
-            const Ranked found{term.row[place] * term.weight, &term};
-            counts[term.kind] += static_cast<std::int32_t>(found.power > 0);
-            if (k < single_) {
-                enter(found);
-                continue;
-            }
-            if (found.power > highest.power) highest = found;
-            if (k + 1 < count_ && terms_[k + 1].group == term.group) continue;
-            enter(highest);
+        for (const Term* term = grouped; term != end; ++term) {
+            const double power = power_of(*term);
+            if (power > highest.power) highest = {power, term};
+            if (term + 1 != end && term[1].group == term->group) continue;
+            if (highest.power > weakest) weakest = enter(highest);
             highest = {};
         }
+        std::copy(kind_counts_.begin(), kind_counts_.end(),
+                  sums_.kind_counts + victim * sums_.kind_count);
         std::size_t out = victim * sums_.rank_count;
         for (const auto& [power, term] : ranked_) {
             const bool exists = term != nullptr;
@@ -172,11 +201,20 @@ class Adder {
         }
     }
 
-    void enter(const Ranked& found) {
-        if (found.power <= ranked_.back().power) return;
+    [[nodiscard]] std::size_t kind_of(std::size_t victim, const Term& term) const {
+        const std::int32_t* const range = sums_.neighbour_ranges + 2 * victim;
+        const auto is_before = [&term](const Neighbours& band) { return band.last <= term.source; };
+        return std::partition_point(sums_.neighbours + range[0], sums_.neighbours + range[1],
+                                    is_before)
+            ->kind;
+    }
+
+    // Returns the power of the last of the ranks.
+    double enter(const Ranked& found) {
         std::size_t k = ranked_.size() - 1;
         for (; k > 0 && found.power > ranked_[k - 1].power; --k) ranked_[k] = ranked_[k - 1];
         ranked_[k] = found;
+        return ranked_.back().power;
     }
 
     const Scene& scene_;
@@ -186,9 +224,11 @@ class Adder {
     Kernels kernels_;
     AlignedDoubles rows_, totals_;
     std::vector<const double*> rows_of_;  // by beam; null for one out of sight
+    std::vector<std::int32_t> next_seen_;
     std::vector<Pair> pairs_;
     std::vector<Term> terms_, grouped_;
     std::vector<Ranked> ranked_;
+    std::vector<std::int32_t> kind_counts_;
     std::size_t single_ = 0, count_ = 0;
 };
 

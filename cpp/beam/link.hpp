@@ -27,7 +27,7 @@ struct Carrier {
     std::int32_t group;  // -1 for none
 };
 
-// The interferers from `first` to `last` share a band, and count with this weight.
+// The interferers from `first` to `last` share a band, and are sorted by beam.
 struct Neighbours {
     std::int32_t first, last, kind;
 };

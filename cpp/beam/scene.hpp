@@ -20,6 +20,12 @@ struct Piece {
 
 using Curve = std::vector<Piece>;
 
+// Angles from a dish's axis over which neither component changes. Each end is cos·|cos|, which
+// falls as the angle rises and needs no root.
+struct Plateau {
+    double near, far, co, cross;
+};
+
 // Levels under the co-polar peak. For a dish r is the angle over `unit_deg`; for a satellite, over
 // the width of the beam in that direction.
 struct Shape {
@@ -27,6 +33,10 @@ struct Shape {
     double unit_deg = 1;
     bool capped = false;  // the cross-polar level is never above the co-polar one
     double beamlet_deg = 0, plateau_db = 0;  // of a fast roll-off, if the beamlet is not 0
+
+    // Scene sets these, by which most paths skip the angle or its root.
+    std::vector<Plateau> plateaus{};
+    double tail_from = 0;  // the r² beyond which `co` is one power of r
 };
 
 // A satellite's elliptical beam, and the earth stations that point at that satellite.
@@ -40,10 +50,20 @@ struct Beam {
     // Scene sets the rest.
     std::size_t first_block = 0;
     double inverse_major = 0, inverse_minor = 0, floor = 0;
-    double co_floor_from = 0, cross_floor_from = 0;  // the r beyond which only the floor is left
-    double west_deg = 0, east_deg = 0;  // the arc that some test point sees, from this satellite
+    double cross_floor_from = 0;  // the r² beyond which only the floor is left
     double keeping_cosine = 1, keeping_sine = 0;
 };
+
+// A satellite's longitude, and how far either way from it some test point still sees the orbit.
+struct Arc {
+    double longitude_deg, west_deg = 0, east_deg = 0;
+};
+
+// For a difference of two longitudes that are each within ±180°.
+static inline double wrapped(double degrees) {
+    if (degrees > 180) return degrees - 360;
+    return degrees < -180 ? degrees + 360 : degrees;
+}
 
 struct Point {
     Vector position, up;
@@ -64,12 +84,17 @@ struct Scene {
           const std::vector<Point>& points);
 
     // Whether any station of one beam has the satellite of another above its horizon.
-    [[nodiscard]] bool sees(std::size_t stations, std::size_t satellite) const;
+    [[nodiscard]] bool sees(std::size_t stations, std::size_t satellite) const {
+        const Arc& arc = arcs[stations];
+        const double apart = wrapped(arcs[satellite].longitude_deg - arc.longitude_deg);
+        return apart >= arc.west_deg && apart <= arc.east_deg;
+    }
 
     bool uplink;
     bool has_tolerances = false;
     std::vector<Shape> shapes;
     std::vector<Beam> beams;
+    std::vector<Arc> arcs;  // one a beam
     std::vector<Block> blocks;
 };
 

@@ -48,13 +48,15 @@ def unused_columns_note(table: Columns, known: Iterable[str]) -> list[str]:
 
 def rows_by_name(table: Columns, name: str) -> dict[str, int]:
     """Return the row of each text in a column. One that repeats is refused, and never skipped."""
-    rows: dict[str, int] = {}
-    for row, text in enumerate(table.texts(name)):
-        if rows.setdefault(text, row) != row:
-            raise InputError(
-                f"{table.where(row)}: the {name} {text!r} is already used "
-                f"({table.where(rows[text])})"
-            )
+    texts = table.texts(name)
+    rows = dict(zip(texts, range(len(texts)), strict=True))
+    if len(rows) < len(texts):
+        rows = {}
+        row = next(row for row, text in enumerate(texts) if rows.setdefault(text, row) != row)
+        raise InputError(
+            f"{table.where(row)}: the {name} {texts[row]!r} is already used "
+            f"({table.where(rows[texts[row]])})"
+        )
     return rows
 
 

@@ -6,13 +6,13 @@ figure has been compared with MSPACE.
 
 from kushare.bss._assess import assess_plan
 from kushare.bss._assessment import (
-    CAVEAT as CAVEAT,
     BeamAssessment,
-    PointMargins,
     entry_blocks as entry_blocks,
     plan_of as plan_of,
 )
 from kushare.bss._fit import BeamFit, fit_beam
+from kushare.bss._link_sums import PointMargins
+from kushare.bss._network import CAVEAT as CAVEAT
 from kushare.bss._newcomer import (
     NewcomerEffect,
     assessment_of as assessment_of,

@@ -32,11 +32,11 @@ _ROUNDING_DEG = 1e-9  # so that 9° on paper is not under 9°
 def pfd_threshold_db(separation_deg: FloatArray) -> FloatArray:
     """Return the pfd, in dB(W/(m²·27 MHz)), under which a downlink affects nobody."""
     logarithm = np.log10(np.maximum(separation_deg, 0.23))
-    return np.select(
-        [separation_deg < 0.23, separation_deg < 2.0, separation_deg < 3.59],
-        [-147.0, -135.7 + 17.74 * logarithm, -136.7 + 1.66 * separation_deg**2],
-        -129.2 + 25.0 * logarithm,
+    near_db = np.where(separation_deg < 0.23, -147.0, -135.7 + 17.74 * logarithm)
+    far_db = np.where(
+        separation_deg < 3.59, -136.7 + 1.66 * separation_deg**2, -129.2 + 25.0 * logarithm
     )
+    return np.where(separation_deg < 2.0, near_db, far_db)
 
 
 def density_dbw(link: Link, rows: Indices) -> FloatArray:
@@ -120,10 +120,12 @@ class _Side:
         self.overlaps[bands] = (shared_db < np.inf).reshape(shape)
         self.meets = self.overlaps.any(axis=2)
 
-    def separation_deg(self, beam: int) -> FloatArray:
+    def separation_deg(self, beam: int, placements: Indices | slice = slice(None)) -> FloatArray:
         """Return the least orbital separation, by placement and by beam of the newcomer."""
-        apart = np.abs(wrapped(self.placed_deg - self.orbit_deg[beam]))
-        return np.asarray(np.maximum(apart - self.placed_keeping_deg - self.keeping_deg[beam], 0.0))
+        apart = np.abs(wrapped(self.placed_deg[placements] - self.orbit_deg[beam]))
+        return np.asarray(
+            np.maximum(apart - self.placed_keeping_deg[placements] - self.keeping_deg[beam], 0.0)
+        )
 
     def find_reference(self, examined: Flags, threads: int) -> None:
         """Sum what the others suffer already; on an uplink, at the worst test point."""
@@ -166,7 +168,7 @@ class _Side:
         overlapping = self.overlaps[band, variants][:, :, None] & self.on_beam
         level_dbw = np.where(overlapping, self.density_dbw[variants][:, :, None], -np.inf)
         level_dbw = level_dbw.max(axis=1, initial=-np.inf)[..., None]
-        apart = self.separation_deg(beam)[placements].T
+        apart = self.separation_deg(beam, placements).T
         separation = np.where(level_dbw > -np.inf, apart, np.inf).min(axis=1, initial=np.inf)
         excess_db = np.full(separation.shape, np.inf)
         if link.at == DOWN:

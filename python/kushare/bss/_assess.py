@@ -1,14 +1,13 @@
 """The margins of every assignment of a plan, from its orbits and beams."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from kushare._base.checks import FloatArray, Numbers, checked_progress, integer
+from kushare._base.checks import Numbers, checked_progress, integer
 from kushare._base.runtime import thread_count
-from kushare._base.units import to_db
 from kushare.antenna import PlanPattern
 from kushare.bo1293 import (
     LINKS,
@@ -21,12 +20,11 @@ from kushare.bo1293 import (
     TabulatedMask,
     assessment_fields,
     checked_choices,
-    combine,
 )
-from kushare.bss._assessment import CAVEAT, BeamAssessment, BeamStudy, PointMargins
-from kushare.bss._beams import TOLERANCE, TOLERANCES, checked_patterns, runs
-from kushare.bss._link import Link
-from kushare.bss._network import Network, read_network
+from kushare.bss._assessment import BeamAssessment, BeamStudy
+from kushare.bss._beams import TOLERANCE, TOLERANCES, checked_patterns
+from kushare.bss._link_sums import sum_link
+from kushare.bss._network import CAVEAT, Network, read_network
 
 
 def assess_plan(
@@ -117,16 +115,13 @@ def assess_plan(
         report(done, whole)
 
     sums = [
-        [_sum_link(plan, at, one, worst, threads, advance) for at in range(len(LINKS))]
+        [sum_link(plan, at, one, worst, threads, advance) for at in range(len(LINKS))]
         for one in passes
     ]
     aggregates = [np.column_stack([link.worst_db for link in both]).ravel() for both in sums]
     up, down = sums[0]
     kinds = (up.kind_counts + down.kind_counts).reshape(-1, 2)
-    worst_point = np.column_stack([up.worst_point, down.worst_point])
-    study = BeamStudy(
-        plan.assignments, choices, aggregates[0], aggregates[-1], plan, worst_point, kinds.sum()
-    )
+    study = BeamStudy(plan.assignments, choices, aggregates[0], aggregates[-1], plan, sums[0])
     ranked = Entries.joined([up.ranked, down.ranked])
     ranked = ranked.take(np.argsort(ranked.wanted, kind="stable"))
     notes += _assumptions(plan, choices)
@@ -138,63 +133,8 @@ def assess_plan(
         **fields,
         conclusive=not skipped,
         skipped=skipped,
-        **_worst_places(plan, worst_point),
-        points=_point_margins(plan, sums[0]),
+        **_worst_places(plan, study.worst_point),
     )
-
-
-@dataclass(frozen=True)
-class _LinkSums:
-    """The first arrays have one value an assignment, and the rest one for each of its points."""
-
-    worst_db: FloatArray
-    worst_point: Indices
-    ci_db: FloatArray
-    strongest_id: Indices
-    strongest_share: FloatArray
-    ranked: Entries
-    kind_counts: Indices
-
-
-def _sum_link(
-    plan: Network,
-    at: int,
-    choices: Choices,
-    ranks: int,
-    threads: int,
-    advance: Callable[[int], None],
-) -> _LinkSums:
-    link, rows = Link(plan, at, choices), plan.on_link(at)
-    beams = link.beam[rows]
-    count = link.count(beams)
-    first = np.cumsum(count) - count
-    total, strongest = np.empty((2, count.sum()))
-    strongest_id = np.empty(count.sum(), dtype=np.intp)
-    worst_point = np.zeros(len(plan.beam), dtype=np.intp)
-    ranked_ids, ranked_powers = np.empty((len(rows), ranks), np.intp), np.empty((len(rows), ranks))
-    kind_counts = np.zeros(2 * len(choices.method_names), dtype=np.intp)
-    for batch in link.batches(rows, beams, rows, ranks, threads):
-        some = batch.victims
-        points = runs(first[some], count[some])
-        copies = 1 if len(points) == len(batch.total) else count[some]
-        total[points], strongest[points], strongest_id[points] = (
-            values.repeat(copies) for values in (batch.total, batch.strongest, batch.strongest_id)
-        )
-        worst_point[rows[some]] = batch.worst_point
-        ranked_ids[some], ranked_powers[some] = batch.ranked_ids, batch.ranked_powers
-        kind_counts += batch.kind_counts.sum(axis=0)
-        advance(len(some))
-
-    carrier = link.power[rows].repeat(count) * link.wanted_gains(beams)
-    ci_db = -to_db(total / carrier)
-    worst, worst_db = first + worst_point[rows], np.full(len(plan.beam), np.inf)
-    worst_db[rows] = ci_db[worst]
-    victim, rank = np.nonzero(ranked_ids >= 0)
-    single_db = to_db(carrier[worst[victim]] / ranked_powers[victim, rank])
-    ranked = link.entries(rows[victim], ranked_ids[victim, rank], single_db)
-    with np.errstate(invalid="ignore"):
-        share = strongest / total
-    return _LinkSums(worst_db, worst_point, ci_db, strongest_id, share, ranked, kind_counts)
 
 
 def _worst_places(plan: Network, worst_point: Indices) -> dict[str, Any]:
@@ -210,38 +150,6 @@ def _worst_places(plan: Network, worst_point: Indices) -> dict[str, Any]:
         for name, both in columns.items()
         for at, link in enumerate(LINKS)
     }
-
-
-def _point_margins(plan: Network, sums: list[_LinkSums]) -> PointMargins:
-    """Lay the test points out by assignment, then by link."""
-    ids, ratios, points = plan.assignments.ids, plan.assignments.ratios, plan.points
-    owner, link = np.nonzero(plan.beam >= 0)
-    beams = plan.beam[owner, link]
-    count, rows = points.count[beams], points.of(beams)
-    on_down = link.astype(bool).repeat(count)
-    on_up = ~on_down
-
-    def merged(name: str) -> np.ndarray[Any, Any]:
-        up, down = (getattr(one, name) for one in sums)
-        values = np.empty(len(rows), dtype=up.dtype)
-        values[on_up], values[on_down] = up, down
-        return values
-
-    ci_db = merged("ci_db")
-    ratio_db = np.where(ratios.has_epm, [ratios.up_db, ratios.down_db], np.nan)[link, owner]
-    other_db = np.array([one.worst_db for one in sums])[1 - link, owner]
-    return PointMargins(
-        id=ids[owner].repeat(count),
-        link=np.array(LINKS, dtype=object)[link].repeat(count),
-        point=rows - (points.first[beams] - 1).repeat(count),
-        latitude_deg=points.latitude_deg[rows],
-        longitude_deg=points.longitude_deg[rows],
-        ci_db=ci_db,
-        epm_db=ci_db - ratio_db.repeat(count),
-        oepm_db=combine(ci_db, other_db.repeat(count)) - ratios.overall_db[owner].repeat(count),
-        worst_interferer=np.append(ids, np.array([None]))[merged("strongest_id")],
-        worst_share_percent=100.0 * merged("strongest_share"),
-    )
 
 
 def _defaults_of_overlap(plan: Network) -> tuple[DefaultUsed, ...]:

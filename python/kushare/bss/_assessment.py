@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, cast
+from typing import Any, ClassVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,54 +20,16 @@ from kushare.bo1293 import (
     Indices,
     PlanAssessment,
     PlanEntries,
-    RowsResult,
     Study,
-    Texts,
     rows_table,
     study_of,
     with_groups,
 )
 from kushare.bss._link import DOWN, Link
+from kushare.bss._link_sums import LinkSums, PointMargins, point_margins
 from kushare.bss._network import Network
 
-CAVEAT = (
-    "The Plan patterns are the Bureau's. The rules that join them into a C/I are kushare's own, "
-    "and no figure has been compared with MSPACE."
-)
 _ASSIGNMENTS_A_BLOCK = 128
-
-
-@dataclass(frozen=True, eq=False)
-class PointMargins(RowsResult):
-    """The margins at every test point of each link of each assignment.
-
-    Attributes
-    ----------
-    id, link, point, latitude_deg, longitude_deg
-        The assignment and the test point, counted from 1 within its beam.
-    ci_db, epm_db
-        The link's equivalent aggregate C/I there, and its margin; no EPM in Region 2.
-    oepm_db
-        The overall margin, with the other link at its worst test point.
-    worst_interferer, worst_share_percent
-        The strongest interferer there, and its part of the link's interference.
-    """
-
-    id: Texts
-    link: Texts
-    point: NDArray[np.int64]
-    latitude_deg: FloatArray
-    longitude_deg: FloatArray
-    ci_db: FloatArray
-    epm_db: FloatArray
-    oepm_db: FloatArray
-    worst_interferer: Texts
-    worst_share_percent: FloatArray
-
-    _title: ClassVar[str] = "Margins at the test points"
-
-    def _notes(self) -> tuple[str, ...]:
-        return (CAVEAT,)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,8 +45,6 @@ class BeamAssessment(PlanAssessment):
         The downlink's worst test point, counted from 1 within its beam; 0 and NaN with no downlink.
     worst_point_up, worst_latitude_up_deg, worst_longitude_up_deg
         The same for the feeder link.
-    points
-        The margins at every test point.
     """
 
     worst_point_down: NDArray[np.int64]
@@ -93,9 +53,18 @@ class BeamAssessment(PlanAssessment):
     worst_point_up: NDArray[np.int64]
     worst_latitude_up_deg: FloatArray
     worst_longitude_up_deg: FloatArray
-    points: PointMargins
 
     _title: ClassVar[str] = "Plan margins from orbits and beams"
+
+    @cached_property
+    def points(self) -> PointMargins:
+        """The margins at every test point, and the strongest interferer there."""
+        study = beam_study_of(self)
+        return point_margins(study.links, study.sums)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields, and ``points``, as plain data that is valid strict JSON."""
+        return super().to_dict() | {"points": self.points.to_dict()}
 
     def _place_tables(self, limit: int | None) -> list[Table]:
         names = "id worst_point_{0} worst_latitude_{0}_deg worst_longitude_{0}_deg ci_{0}_db"
@@ -115,9 +84,12 @@ class BeamStudy(Study):
     """Finds entries when they are asked for, since a large plan has tens of millions."""
 
     plan: Network
-    worst_point: Indices
-    """For each assignment and link, counted from 0."""
-    entry_count: int
+    sums: list[LinkSums]
+
+    @cached_property
+    def worst_point(self) -> Indices:
+        """For each assignment and link, counted from 0."""
+        return np.column_stack([one.worst_point for one in self.sums])
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "links"}
@@ -132,8 +104,9 @@ class BeamStudy(Study):
     def entries_into(self, rows: Indices | None) -> Entries:
         chosen = np.full(len(self.assignments.ids), rows is None)
         if rows is None:
-            what, advice = f"a table of {self.entry_count:,} entries", "ask for one id at a time"
-            require_memory(what, 2 * BYTES_PER_ENTRY * self.entry_count, advice)
+            count = int(sum(one.kind_counts.sum() for one in self.sums))
+            what, advice = f"a table of {count:,} entries", "ask for one id at a time"
+            require_memory(what, 2 * BYTES_PER_ENTRY * count, advice)
         else:
             chosen[rows] = True
         found = Entries.joined([self._entries_on(link, chosen) for link in self.links])

@@ -14,9 +14,9 @@ from kushare._base.places import places
 from kushare._base.results import Result
 from kushare.antenna import BEAMWIDTH, elliptical_gain_dbi
 from kushare.bo1293 import listed
-from kushare.bss._assessment import CAVEAT
 from kushare.bss._beams import TOLERANCE, refuse_hidden
 from kushare.bss._ellipses import Ellipses, Frame, elevation_deg, in_orbit, landing, on_ground, unit
+from kushare.bss._network import CAVEAT
 from kushare.errors import InputError
 
 SMALLEST_DEG = 0.6  # in the Plan of Regions 1 and 3; Region 2's downlinks have 0.8

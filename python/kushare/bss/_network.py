@@ -15,6 +15,10 @@ from kushare.bss._beams import Beams, Points, read_beams, read_points
 from kushare.bss._slips import beam_slips, emission_slips, point_slips
 from kushare.errors import InputError
 
+CAVEAT = (
+    "The Plan patterns are the Bureau's. The rules that join them into a C/I are kushare's own, "
+    "and no figure has been compared with MSPACE."
+)
 HANDS = {
     **dict.fromkeys(("rhcp", "cr", "right", "rhc", "rh"), 1),
     **dict.fromkeys(("lhcp", "cl", "left", "lhc", "lh"), -1),
