@@ -99,7 +99,8 @@ class Coupler {
     [[nodiscard]] KUSHARE_INLINE Wide of_points(double (Block::*field)[3][block_size],
                                                 std::size_t k) const {
         return gather([field, k](const Slot& slot) {
-            return Doubles::load_aligned((slot.block->*field)[k] + (lanes < block_size ? slot.lane : 0));
+            return Doubles::load_aligned((slot.block->*field)[k] +
+                                         (lanes < block_size ? slot.lane : 0));
         });
     }
 
@@ -226,7 +227,8 @@ void couple(const Scene& scene, const Pair* pairs, std::size_t count, const Requ
     Coupler coupler(scene, request);
     for (std::size_t k = 0; k < count; ++k) {
         // The other beams follow one another in memory.
-        const Beam* const beam = &scene.beams[scene.uplink ? pairs[k].stations : pairs[k].satellite];
+        const Beam* const beam =
+            &scene.beams[scene.uplink ? pairs[k].stations : pairs[k].satellite];
         for (std::size_t byte = 0; byte < sizeof(Beam); byte += 64) {
             simd::prefetch_ahead(reinterpret_cast<const char*>(beam), byte);
         }
