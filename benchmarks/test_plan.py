@@ -7,7 +7,7 @@ import pytest
 from kushare import bo1293
 
 ENTRIES_AN_ASSIGNMENT = 400
-SIZES = [(10**6, 10**5), (10**7, 10**6)]
+SIZES = [(10**6, 10**5), (4 * 10**6, 4 * 10**5)]
 
 
 def make_plan(entries):
@@ -69,28 +69,17 @@ def plan(request, size):
     return make_plan(size(*request.param))
 
 
-def work(entries):
-    return f"plan, {len(entries):.0e} entries"
-
-
-def test_kushare(measure, plan):
-    result = measure(
-        work(plan[1]),
-        "kushare",
-        lambda: bo1293.assess_plan(*plan),
-        items=len(plan[1]),
-        rounds=2,
-        memory=True,
-    )
-    assert result.methods == {"mask": len(plan[1])}
-
-
-def test_pandas(measure, plan):
-    oepm_db, _ = measure(
-        work(plan[1]),
+def test_plan(compare, extra_memory, plan):
+    count = len(plan[1])
+    work = f"plan, {count:.0e} entries"
+    ours, (oepm_db, _) = compare(
+        work,
         "pandas",
+        lambda: bo1293.assess_plan(*plan),
         lambda: with_pandas(*plan),
-        items=len(plan[1]),
-        rounds=1,
+        items=count,
+        rounds=3 if count <= 10**6 else 1,
     )
-    np.testing.assert_allclose(bo1293.assess_plan(*plan).oepm_db, oepm_db, rtol=0, atol=1e-9)
+    assert ours.methods == {"mask": count}
+    np.testing.assert_allclose(ours.oepm_db, oepm_db, rtol=0, atol=1e-9)
+    extra_memory(work, lambda: bo1293.assess_plan(*plan), items=count)

@@ -84,6 +84,16 @@ def test_a_table_with_no_entries_does_not_pass(cli):
     assert (run.code, run.err) == (2, "error: plan-entries.csv has no rows\n")
 
 
+def test_mapped_columns_and_skipped_rows(cli):
+    edit(PLAN[1], "ci_db", "C2I")
+    edit(PLAN[0], "BIRCH-1,1,17327.48", "BIRCH-1,1,soon")
+    options = ("--map", "ci_db=C2I", "--skip-bad-rows")
+    run = cli("margins", *PLAN, *options, "--strict")
+    assert (run.code, cli("margins", *PLAN, *options, "--check").code) == (3, 0)
+    assert "not conclusive" in run.out.splitlines()[0]
+    assert "plan-assignments.csv, line 4" in run.out
+
+
 def test_a_bad_id_is_named_with_its_line(cli):
     edit(PLAN[1], "ALDER-1,BIRCH-2,up", "ALDER-1,birch 2,up")
     run = cli("margins", *PLAN, "--json")

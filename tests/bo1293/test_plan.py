@@ -86,16 +86,16 @@ def test_margins_against_arithmetic_written_out(plan, powers):
     pr_overall = [21, db(power(27) + power(21)), 23, 28]
     pr_up = [db(power(21) - power(21.5)), 27, db(power(23) - power(24)), nan]
     overall = [db(u + d) for u, d in zip(up, down, strict=True)]
-    assert_allclose(plan.oepm_db, np.subtract(overall, pr_overall), atol=1e-8)
-    assert_allclose(plan.epm_up_db, np.subtract([*map(db, up)], pr_up), atol=1e-8)
-    assert_allclose(plan.epm_down_db, np.subtract([*map(db, down)], [21.5, 21, 24, nan]), atol=1e-8)
+    assert_allclose(plan.oepm_db, np.subtract(overall, pr_overall), rtol=0, atol=1e-8)
+    assert_allclose(plan.epm_up_db, np.subtract([*map(db, up)], pr_up), rtol=0, atol=1e-8)
+    assert_allclose(plan.epm_down_db, np.subtract([*map(db, down)], [21.5, 21, 24, nan]), rtol=0, atol=1e-8)
     assert (plan.protected.tolist(), plan.compliant) == ([False, True, False, True], False)
     assert plan.methods == {"mask": 6, "overlap": 2, "given": 1, "table:analog_into_digital": 2}
 
 
 def test_each_entry_says_how_it_was_found(plan, powers):
     entries = plan.entries()
-    assert_allclose(entries.ci_equivalent_db, [*map(db, powers)], atol=1e-8)
+    assert_allclose(entries.ci_equivalent_db, [*map(db, powers)], rtol=0, atol=1e-8)
     assert entries.offset_mhz[:6].tolist() == [30, -10, 0, 20, 10, 40]
     assert entries.method[4:8].tolist() == ["table:analog_into_digital", "mask", "given", "overlap"]
     assert_allclose(entries.link_share_percent[:3], 100 * np.divide(powers[:3], sum(powers[:3])))

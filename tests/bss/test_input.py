@@ -10,7 +10,9 @@ from kushare.antenna import PlanPattern
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 NAMES = {"assignments": "beams-assignments", "beams": "beams", "test_points": "beams-points"}
-TABLES = {name: pd.read_csv(EXAMPLES / f"{file}.csv").astype(object) for name, file in NAMES.items()}
+TABLES = {
+    name: pd.read_csv(EXAMPLES / f"{file}.csv").astype(object) for name, file in NAMES.items()
+}
 A, B, P = NAMES
 
 
@@ -51,21 +53,32 @@ def test_other_spellings_give_the_same_margins():
 def test_a_larger_dish_by_column_or_by_pattern():
     by_column = assess((B, 0, "station_diameter_m", 0.9))
     own = {"big": PlanPattern("MODRES", diameter_m=0.9)}
-    assert_allclose(assess((B, 0, "station_pattern", "BIG"), patterns=own).oepm_db, by_column.oepm_db)
+    assert_allclose(
+        assess((B, 0, "station_pattern", "BIG"), patterns=own).oepm_db, by_column.oepm_db
+    )
     assert by_column.ci_down_db[1] > assess().ci_down_db[1] + 5
 
 
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ((B, 2, "boresight_longitude_deg", 120), "beams, row 2: the satellite at -1 degrees cannot"),
+        (
+            (B, 2, "boresight_longitude_deg", 120),
+            "beams, row 2: the satellite at -1 degrees cannot",
+        ),
         ((P, 3, "longitude_deg", 170), "test_points, row 3: .* cannot see this test point"),
-        ((P, 3, "beam", "alder d"), "row 3: beam 'alder d' is not in beams; did you mean 'ALDER-D'"),
+        (
+            (P, 3, "beam", "alder d"),
+            "row 3: beam 'alder d' is not in beams; did you mean 'ALDER-D'",
+        ),
         ((A, 1, "beam_down", "OAK"), "assignments, row 1: beam_down 'OAK' is not in beams"),
         ((A, 1, "beam_down", "ALDER-U"), "row 1: beam_down 'ALDER-U' is a beam of the uplink"),
         ((P, slice(0, 5), "beam", "ALDER-U"), "row 0: beam_down 'ALDER-D' has no test point"),
         ((B, 0, "satellite_pattern", "R13TS"), "row 0: satellite_pattern is 'R13TS'; .* R13TSS"),
-        ((B, 0, "satellite_pattern", "MODRSS"), "row 0: satellite_pattern is 'MODRSS'; on the down"),
+        (
+            (B, 0, "satellite_pattern", "MODRSS"),
+            "row 0: satellite_pattern is 'MODRSS'; on the down",
+        ),
         ((B, 1, "station_pattern", "MODRES"), "row 1: station_pattern is 'MODRES'; on the uplink"),
         ((B, 4, "satellite_pattern", "Shaped"), "row 4: the beam is shaped"),
         ((B, 4, "satellite_pattern", "cedar.gxt"), "row 4: the beam is shaped"),

@@ -32,7 +32,14 @@ def edit(path, old, new):
 
 def test_the_entries_go_into_the_margins_command(cli, monkeypatch):
     monkeypatch.setattr("kushare.bss._assessment._ASSIGNMENTS_A_BLOCK", 4)
-    files = ("--output", "out.csv", "--points-output", "points.csv", "--entries-output", "entries.csv")
+    files = (
+        "--output",
+        "out.csv",
+        "--points-output",
+        "points.csv",
+        "--entries-output",
+        "entries.csv",
+    )
     run = cli("plan", *PLAN, *files, "--json", "--check")
     assert (run.code, run.err) == (1, "")
     again = cli("margins", PLAN[0], "entries.csv", "--json")
@@ -71,7 +78,9 @@ def test_a_workbook_holds_the_three_tables(cli):
 
 
 def test_a_pattern_from_a_file(cli):
-    Path("dish.csv").write_text("angle_deg,gain_dbi,cross_polar_dbi\n0,35,10\n1.5,32,15\n2,5,0\n180,-5,-5\n")
+    Path("dish.csv").write_text(
+        "angle_deg,gain_dbi,cross_polar_dbi\n0,35,10\n1.5,32,15\n2,5,0\n180,-5,-5\n"
+    )
     edit(PLAN[1], "R13TSS,MODRES", "R13TSS,sharp")
     assert cli("plan", *PLAN, "--pattern", "sharp=dish.csv", "--check").code == 0
 

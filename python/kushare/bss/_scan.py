@@ -32,6 +32,7 @@ from kushare.bss._newcomer import checked_tolerance, newcomer_rows, others_than
 from kushare.errors import InputError
 
 _ELEVATION = Spec("deg", 0.0, 90.0)
+_FINE_DEG = 0.25
 _BYTES_PER_CANDIDATE = 200
 
 
@@ -181,6 +182,11 @@ def scan_arc(
             f"satellite high enough; they lie around {middle_deg:.0f} degrees, east being positive"
         )
     seen = seen[np.argsort(wrapped(orbit[seen] - middle_deg))]
+    if (step_deg := np.abs(wrapped(np.diff(orbit[seen]))).max(initial=0.0)) > _FINE_DEG:
+        notes.append(
+            f"The positions are up to {step_deg:.3g} degrees apart. Between two that are suitable, "
+            "another may not be."
+        )
     tried = Candidates(study.plan, own, variants, orbit[seen], refit=refit)
     trials = [tried.trial(Link(tried.plan, at, study.choices)) for at in (UP, DOWN)]
     others = np.append(others, np.zeros(tried.carriers.size, dtype=bool))

@@ -7,6 +7,7 @@ from io import StringIO
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from kushare._base.checks import Spec
 from kushare._base.files import replacing, write_csv
 from kushare.cli._deliverables import Deliverables, PlotOption, ReportOption, write_table
 from kushare.cli._output import (
@@ -240,10 +241,10 @@ def _read_tables(
 
 
 def _pattern(table: "Columns") -> "PlanPattern":
-    from kushare.antenna import GAIN, TABLE_ANGLE, PlanPattern
+    from kushare.antenna import GAIN, PlanPattern
 
     angles = table.numbers(
-        "off_axis_deg" if table.has("off_axis_deg") else "angle_deg", TABLE_ANGLE
+        "off_axis_deg" if table.has("off_axis_deg") else "angle_deg", Spec("deg", 0.0, 180.0)
     )
     gains = [table.numbers(name, GAIN) for name in ("gain_dbi", "cross_polar_dbi")]
     try:
