@@ -88,7 +88,9 @@ def test_margins_against_arithmetic_written_out(plan, powers):
     overall = [db(u + d) for u, d in zip(up, down, strict=True)]
     assert_allclose(plan.oepm_db, np.subtract(overall, pr_overall), rtol=0, atol=1e-8)
     assert_allclose(plan.epm_up_db, np.subtract([*map(db, up)], pr_up), rtol=0, atol=1e-8)
-    assert_allclose(plan.epm_down_db, np.subtract([*map(db, down)], [21.5, 21, 24, nan]), rtol=0, atol=1e-8)
+    assert_allclose(
+        plan.epm_down_db, np.subtract([*map(db, down)], [21.5, 21, 24, nan]), rtol=0, atol=1e-8
+    )
     assert (plan.protected.tolist(), plan.compliant) == ([False, True, False, True], False)
     assert plan.methods == {"mask": 6, "overlap": 2, "given": 1, "table:analog_into_digital": 2}
 

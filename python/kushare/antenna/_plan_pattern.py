@@ -141,7 +141,8 @@ class PlanPattern:
                 f"cross_polar_dbi stays {peak - cross.max():.0f} dB under the co-polar peak, which "
                 "no antenna does; it must be in dBi, not in dB under the peak"
             )
-        shape = Shape(*(joined(angles / width, row - peak) for row in (gains, cross)), width)
+        r = angles / width
+        shape = Shape(joined(r, gains - peak), joined(r, cross - peak), width)
         pattern = cls.__new__(cls)
         cls._hold(pattern, "table", shape, {"max_gain_dbi": peak, "beamwidth_deg": width})
         return pattern

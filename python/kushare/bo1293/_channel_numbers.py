@@ -17,7 +17,7 @@ class Raster(NamedTuple):
     first_down_mhz: float
     spacing_mhz: float
     width_mhz: float
-    count: int
+    last: int
 
 
 _REGIONS_1_AND_3 = Raster(17327.48, 11727.48, 19.18, 27.0, 40)

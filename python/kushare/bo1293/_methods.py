@@ -77,7 +77,7 @@ def methods_by_pair(
     analog = plan.channels["modulation"].astype(np.int8)
     if not analog.any():
         return np.full(len(wanted), by_pair[0], dtype=np.int32)
-    return np.array(by_pair, np.int32)[2 * analog[interferer] + analog[wanted]]
+    return np.array(by_pair, np.int32).take(2 * analog[interferer] + analog[wanted])
 
 
 def lacks_method(plan: Assignments, wanted: int, interferer: int) -> str:

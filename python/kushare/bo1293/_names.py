@@ -1,7 +1,7 @@
 """The names in a plan's tables: finding what they stand for, and quoting them in messages."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from kushare.errors import InputError
 
 Texts: TypeAlias = NDArray[np.object_]
 Flags: TypeAlias = NDArray[np.bool_]
-Indices: TypeAlias = NDArray[np.int32] | NDArray[np.intp]
+Indices: TypeAlias = NDArray[np.signedinteger[Any]]
 
 _ScalarT = TypeVar("_ScalarT", bound=np.generic)
 _NAMED_AT_MOST = 5

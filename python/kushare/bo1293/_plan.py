@@ -143,10 +143,10 @@ def _aggregate(plan: Assignments, entries: Entries, equivalent_db: FloatArray) -
 def _aggregate_by_overlap(plan: Assignments, entries: Entries, choices: Choices) -> FloatArray:
     equivalent_db = entries.ci_db.copy()
     for block in blocks(len(equivalent_db)):
-        pairs = (
-            channels[block].astype(np.intp) for channels in (entries.wanted, entries.interferer)
+        wanted, interferer = entries.wanted[block], entries.interferer[block]
+        overlap_db = by_overlap(
+            plan, wanted.astype(np.intp), interferer.astype(np.intp), choices.k_db
         )
-        overlap_db = by_overlap(plan, *pairs, k_db=choices.k_db)
         is_mask = entries.method[block] == MASK
         equivalent_db[block] += np.where(is_mask, overlap_db, entries.discrimination_db[block])
     return _aggregate(plan, entries, equivalent_db)

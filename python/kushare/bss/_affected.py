@@ -16,7 +16,7 @@ from kushare._base.checks import FloatArray
 from kushare._base.earth import wrapped
 from kushare._base.units import from_db, to_db
 from kushare.bo1293 import Flags, Indices, by_overlap, listed
-from kushare.bss._beams import TOLERANCES, runs
+from kushare.bss._beams import TOLERANCES, runs, starts_of
 from kushare.bss._link import DOWN, SATELLITE_ALONE, UP, Link
 from kushare.errors import InputError
 
@@ -118,7 +118,7 @@ class _Side:
         )
         shared_db = by_overlap(plan.assignments, found.wanted, found.interferer, 0.0)
         self.overlaps[bands] = (shared_db < np.inf).reshape(shape)
-        self.meets = self.overlaps.any(axis=2)
+        self.meets = np.asarray(self.overlaps.any(axis=2))
 
     def separation_deg(self, beam: int, placements: Indices | slice = slice(None)) -> FloatArray:
         """Return the least orbital separation, by placement and by beam of the newcomer."""
@@ -133,7 +133,7 @@ class _Side:
         beams = link.beam[victims]
         count = link.value_count(beams)
         self.first = np.zeros(len(examined), dtype=np.intp)
-        self.first[victims] = np.cumsum(count) - count
+        self.first[victims] = starts_of(count)
         total, gain = np.empty((2, count.sum()))
         for batch in link.batches(victims, beams, self.rows, 0, threads):
             some = batch.victims
@@ -189,7 +189,7 @@ def examine(
     sides = [_Side(trial, others) for trial in trials]
     plan = trials[0].link.plan
     in_region_2 = plan.assignments.region == 2
-    meets = np.any([side.meets.any(axis=1)[side.link.band] for side in sides], axis=0)
+    meets = np.any([side.meets[side.link.band].any(axis=1) for side in sides], axis=0)
     rows = np.flatnonzero(others & meets)
     if region_2_tolerance_db is None and (some := rows[in_region_2[rows]]).size:
         raise InputError(

@@ -131,7 +131,9 @@ class BeamStudy(Study):
                 wanted.append(np.full(heard.sum(), victim))
                 interferer.append(near[heard])
                 ci_db.append(to_db(carrier / power[heard]))
-        found = link.entries(*(np.concatenate(parts) for parts in (wanted, interferer, ci_db)))
+        found = link.entries(
+            np.concatenate(wanted), np.concatenate(interferer), np.concatenate(ci_db)
+        )
         return found.take(np.flatnonzero(found.discrimination_db < np.inf))
 
 

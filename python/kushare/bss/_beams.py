@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,7 +72,8 @@ class Beams:
         return f"{text!r} is not in {self.source}{spelling_hint(text, self.rows)}"
 
 
-class Points(NamedTuple):
+@dataclass(frozen=True)
+class Points:
     """Test points. Those of a beam are ``count`` rows from its ``first``, in the order given."""
 
     latitude_deg: FloatArray
@@ -87,9 +87,14 @@ class Points(NamedTuple):
         return runs(self.first[beams], self.count[beams])
 
 
+def starts_of(count: Indices) -> Indices:
+    """Return where each of some runs starts, when they are laid one after another."""
+    return np.asarray(count.cumsum() - count)
+
+
 def runs(first: Indices, count: Indices) -> Indices:
     """Return ``count`` numbers from each ``first``, one run after another."""
-    return np.repeat(first - (np.cumsum(count) - count), count) + np.arange(count.sum())
+    return np.asarray((first - starts_of(count)).repeat(count) + np.arange(count.sum()))
 
 
 def checked_patterns(patterns: object) -> dict[str, PlanPattern]:
@@ -224,7 +229,7 @@ def read_points(table: Columns, beams: Beams) -> tuple[Points, list[str]]:
         lambda row: orbit[beam[row]],
     )
     order, count = np.argsort(beam, kind="stable"), np.bincount(beam, minlength=len(beams.names))
-    return Points(latitude[order], longitude[order], order, np.cumsum(count) - count, count), notes
+    return Points(latitude[order], longitude[order], order, starts_of(count), count), notes
 
 
 def refuse_hidden(table: Columns, elevation: FloatArray, orbit_deg: Callable[[int], float]) -> None:

@@ -144,7 +144,7 @@ class Candidates:
                 ellipses=Ellipses(*map(np.concatenate, columns)),
                 **{name: getattr(beams, name)[copied] for name in by_beam},
             ),
-            points._replace(first=points.first[copied], count=points.count[copied]),
+            replace(points, first=points.first[copied], count=points.count[copied]),
             plan.beam[rows],
             plan.eirp_dbw[rows],
             np.concatenate([plan.hand, variants.hand.reshape(-1, 2)]),

@@ -33,7 +33,7 @@ def in_orbit(longitude_deg: FloatArray) -> FloatArray:
 
 
 def elevation_deg(position: FloatArray, up: FloatArray, satellite: FloatArray) -> FloatArray:
-    return np.degrees(np.arcsin(np.clip(dot(unit(satellite - position), up), -1.0, 1.0)))
+    return np.degrees(np.arcsin(dot(unit(satellite - position), up).clip(-1.0, 1.0)))
 
 
 def landing(satellite: FloatArray, direction: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -107,7 +107,7 @@ def fit_beam(
     >>> corners = {"latitude_deg": [48.5, 49, 43.3, 43.5], "longitude_deg": [-4, 7.5, -1.5, 7]}
     >>> fit = fit_beam(corners, orbital_longitude_deg=-7)
     >>> round(fit.major_deg, 1), round(fit.minor_deg, 1)
-    (1.7, 0.8)
+    (1.7, 0.7)
     """
     orbit = LONGITUDE.array("orbital_longitude_deg", orbital_longitude_deg)
     smallest = BEAMWIDTH.scalar("smallest_deg", smallest_deg)

@@ -14,7 +14,7 @@ from kushare._base.memory import require_memory
 from kushare._base.units import from_db
 from kushare.antenna import elliptical_gain_dbi
 from kushare.bo1293 import LINKS, Choices, Entries, Indices, entries_between
-from kushare.bss._beams import runs
+from kushare.bss._beams import runs, starts_of
 from kushare.bss._ellipses import on_ground
 from kushare.bss._network import Network
 
@@ -59,7 +59,7 @@ class Link:
         self._place[held] = np.arange(len(held))
         self._scene = _scene(plan, held, uplink=at == UP)
         self._wanted = self._scene.wanted_gains()
-        self._first_wanted = np.cumsum(points.count[held]) - points.count[held]
+        self._first_wanted = starts_of(points.count[held])
         self._sort_into_bands()
 
     def _sort_into_bands(self) -> None:
@@ -92,7 +92,7 @@ class Link:
         return self._wanted[runs(self._first_wanted[self._place[beams]], self.count(beams))]
 
     def wanted_gain_at(self, beams: Indices, points: Indices) -> FloatArray:
-        return self._wanted[self._first_wanted[self._place[beams]] + points]
+        return np.asarray(self._wanted[self._first_wanted[self._place[beams]] + points])
 
     def count(self, beams: Indices) -> Indices:
         return self.plan.points.count[beams]
@@ -192,7 +192,7 @@ def _scene(plan: Network, held: Indices, *, uplink: bool) -> _core.BeamScene:
         usual = beams.shapes[int(code)]
         shapes.append(replace(usual, beamlet_deg=beamlet_deg or usual.beamlet_deg))
     rows, frame = points.of(held), ellipses.frame
-    numbers = [
+    numbers: list[FloatArray] = [
         ellipses.orbital_longitude_deg,
         *(ellipses.satellite, frame.axis, frame.first, frame.second),
         *(ellipses.major_deg, ellipses.minor_deg),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kushare._base.checks import FloatArray
 from kushare._base.units import to_db
 from kushare.bo1293 import LINKS, Choices, Entries, Indices, RowsResult, Texts, combine
-from kushare.bss._beams import runs
+from kushare.bss._beams import runs, starts_of
 from kushare.bss._link import UP, Link
 from kushare.bss._network import CAVEAT, Network
 
@@ -73,7 +73,7 @@ def sum_link(
     link, rows = Link(plan, at, choices), plan.on_link(at)
     beams = link.beam[rows]
     count = link.value_count(beams)
-    first = np.cumsum(count) - count
+    first = starts_of(count)
     total, strongest = np.empty((2, count.sum()))
     strongest_id = np.empty(count.sum(), dtype=np.int32)
     worst_point = np.zeros(len(plan.beam), dtype=np.intp)

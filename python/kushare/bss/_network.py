@@ -82,7 +82,7 @@ def _read_emissions(table: Columns, beams: Beams, points: Points) -> Network:
             f"{table.source} has no column beam_down or beam_up; it has {', '.join(table.names)}"
         )
     beam = np.column_stack([_beams_of(table, at, beams, points) for at in range(len(LINKS))])
-    table.reject((beam < 0).all(axis=1), "beam_down and beam_up are both empty")
+    table.reject(beam.max(axis=1) < 0, "beam_down and beam_up are both empty")
     assignments = read_assignments(
         table,
         also_read=[name.format(link) for name in _LINK_COLUMNS for link in LINKS],

@@ -237,7 +237,8 @@ def _titled(title: str, conclusive: bool) -> str:
 def _finish(ax: "Axes", title: str, x_label: str, y_label: str) -> "Axes":
     finish(ax, title, x_label, y_label, ncols=4)
     if legend := ax.get_legend():
-        legend.set_title(_CAVEAT, prop={"size": "x-small"})
+        legend.set_title(_CAVEAT)
+        legend.get_title().set_fontsize("x-small")
     return ax
 
 

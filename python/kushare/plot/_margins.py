@@ -84,5 +84,5 @@ def _range(values: FloatArray) -> tuple[float, float]:
 
 @drawings_of.register
 def _(result: PlanAssessment | PlanComparison, contour: object = None) -> list[Drawing]:
-    results = [result, result.after] if isinstance(result, PlanComparison) else [result]
-    return [Drawing(partial(margins, one)) for one in results]
+    later = [Drawing(partial(margins, result.after))] if isinstance(result, PlanComparison) else []
+    return [Drawing(partial(margins, result)), *later]
