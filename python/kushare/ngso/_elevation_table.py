@@ -1,5 +1,7 @@
 """Tables of decibels against elevation: straight between their rows, and never extrapolated."""
 
+from bisect import bisect_right
+
 import numpy as np
 
 from kushare._base.checks import FloatArray, Numbers, Spec
@@ -29,14 +31,17 @@ def checked_table(
     return rows, levels
 
 
-def sum_as_pieces(*tables: tuple[FloatArray, FloatArray]) -> FloatArray:
+def sum_as_pieces(*tables: tuple[FloatArray, FloatArray]) -> list[list[float]]:
     """Return the sum of tables as the kernel's rows of start, constant, slope, 0 and 0."""
-    starts = np.unique(np.concatenate([angles for angles, _ in tables]))[:-1]
-    pieces = np.zeros((len(starts), 5))
-    pieces[:, 0] = starts
-    for angles, levels in tables:
-        row = np.searchsorted(angles, starts, side="right") - 1
-        slopes = (levels[row + 1] - levels[row]) / (angles[row + 1] - angles[row])
-        pieces[:, 1] += levels[row] - slopes * angles[row]
-        pieces[:, 2] += slopes
+    # A register does this for each link, and on a few rows lists are quicker than arrays.
+    listed = [(angles.tolist(), levels.tolist()) for angles, levels in tables]
+    pieces = []
+    for start in sorted({angle for angles, _ in listed for angle in angles})[:-1]:
+        constant = slope = 0.0
+        for angles, levels in listed:
+            row = bisect_right(angles, start) - 1
+            own_slope = (levels[row + 1] - levels[row]) / (angles[row + 1] - angles[row])
+            constant += levels[row] - own_slope * angles[row]
+            slope += own_slope
+        pieces.append([start, constant, slope, 0.0, 0.0])
     return pieces

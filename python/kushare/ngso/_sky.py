@@ -72,9 +72,9 @@ class Sky:
             # A gain that merely equals the bar, along a flat stretch, must not pass it by rounding.
             self.near_beam_gain = 10 ** (near_dbi / 10) * (1 + 1e-9)
 
-        least_deg = self._rules.min_elevations_deg
-        self._gate_varies = not emission.min_elevation_deg and least_deg.min() < least_deg.max()
-        self.gate_deg = emission.min_elevation_deg or float(least_deg.min()) or -90.0
+        least_deg = self._rules.min_elevations_deg.tolist()
+        self._gate_varies = not emission.min_elevation_deg and min(least_deg) < max(least_deg)
+        self.gate_deg = emission.min_elevation_deg or min(least_deg) or -90.0
         self.rising_deg = self.free_space_deg(horizon_of(receiver))
         others_count = self.others_ratio > 0 or self.near_beam_gain < math.inf
         self.lowest_deg = self.rising_deg if others_count else max(self.rising_deg, self.gate_deg)
@@ -128,11 +128,11 @@ class Sky:
         by_azimuth = self._rules.azimuths_deg, self._rules.min_elevations_deg
         return _core.OrbitSource(
             _kernel_mask(mask) if isinstance(mask, PfdMask) else None,
-            level=sum_as_pieces(pfd_table(self.emission), response_table(self.receiver)).tolist(),
+            level=sum_as_pieces(pfd_table(self.emission), response_table(self.receiver)),
             falls_with_range=self.emission.eirp_dbw is not None,
             lowest_sine=math.sin(math.radians(self.lowest_deg)),
             serving_sine=math.inf if self.cap == 0 else math.sin(math.radians(self.gate_deg)),
-            least_elevation=sum_as_pieces(by_azimuth).tolist() if self._gate_varies else [],
+            least_elevation=sum_as_pieces(by_azimuth) if self._gate_varies else [],
             exclusion_deg=self.exclusion_deg,
         )
 
@@ -156,7 +156,9 @@ def kernel_view(
     for system, sky in zip(systems, skies, strict=True):
         held = satellites_of(system.constellation)
         dip_deg = min(sky.lowest_deg, 0.0)
-        farthest_km = float(slant_range_km(highest_km, dip_deg, site_radius_km(receiver)))
+        farthest_km = (
+            float(slant_range_km(highest_km, dip_deg, site_radius_km(receiver))) if dip_deg else 0.0
+        )
         seen.append(
             _core.OrbitSystem(
                 sky.source,
