@@ -48,6 +48,21 @@ def test_a_short_run_says_so_everywhere(northward, mask, tmp_path):
     assert (again.conclusive, again.doubts) == (False, result.doubts)
 
 
+def test_a_figure_far_under_the_budget_need_not_converge(receiver):
+    def run(eirp_dbw, days, eccentricity=0):
+        orbits = {"semi_major_axis_km": 8000, "inclination_deg": 53, "eccentricity": eccentricity}
+        pair = Constellation.from_elements(**orbits, mean_anomaly_deg=[0, 180])
+        result = ngso.simulate(
+            pair, receiver(azimuth_deg=100), Emission(eirp_dbw=eirp_dbw), duration_s=days * DAY
+        )
+        assert (result.compliant, result.convergence.converged) == (True, False)
+        assert "not converged" in said(result)
+        return result.conclusive
+
+    assert [run(10, 0.9), run(10, 1), run(24, 1)] == [False, True, False]
+    assert [run(10, 1, 0.05), run(10, 8, 0.05)] == [False, True]
+
+
 def test_a_peak_that_was_not_met_is_foretold(northward, mask):
     # On the axis: -126 dB(W/m²) + 48.69 dBi - 42.44 dB(m²) + 139.98 dBW = 20.23 dB.
     victim = northward(antenna=dish(3), azimuth_deg=180)
@@ -237,19 +252,20 @@ def test_with_no_duration_a_run_stops_at_its_limit(receiver, mask):
     assert "the limit for one that is given no duration" in said(result)
 
 
-def test_an_open_run_meets_a_set_that_decays(tmp_path, receiver, mask):
+def test_an_open_run_meets_a_set_that_decays(tmp_path, receiver):
+    loud = Emission(arrival_angle_deg=[0, 90], pfd_dbw_m2=[-113, -113])
     doomed = reference.tle(7, 16.1, 53, 0, 0, bstar=2e-3, name="DOOMED")
     (tmp_path / "sets.tle").write_text(reference.tle_shell(1, 2) + doomed)
     sets, victim = (
         io.read_constellation(tmp_path / "sets.tle"),
         receiver(antenna=dish(0.3), azimuth_deg=90),
     )
-    stopped = ngso.simulate(sets, victim, mask)
+    stopped = ngso.simulate(sets, victim, loud)
     assert not stopped.conclusive
     assert "could go no further" in said(stopped)
     with pytest.warns(KushareWarning, match="DOOMED"):
-        result = ngso.simulate(sets, victim, mask, drop_failed=True)
-    expected = ngso.simulate(sets.without("DOOMED"), victim, mask, duration_s=result.duration_s)
+        result = ngso.simulate(sets, victim, loud, drop_failed=True)
+    expected = ngso.simulate(sets.without("DOOMED"), victim, loud, duration_s=result.duration_s)
     assert result.duration_s > stopped.duration_s
     assert result.assessment.fdp_percent == pytest.approx(expected.assessment.fdp_percent, rel=1e-9)
 

@@ -1,21 +1,30 @@
 """The reasons why a run may not carry its verdict."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._base.checks import FloatArray, Floats
-from kushare._base.units import from_db, to_db
+from kushare._base.checks import FloatArray
+from kushare._base.units import to_db
 from kushare.antenna import doubts_about
-from kushare.f1494 import Link, atpc_cuts_db, limits
+from kushare.f1494 import limits
 from kushare.ngso import _survey
 from kushare.ngso._convergence import Convergence
+from kushare.ngso._doubt_rules import (
+    FAR_UNDER,
+    SAFE_UNCERTAINTIES,
+    Criteria as Criteria,
+    is_far_under,
+    least_share as least_share,
+    sweep_spacing_deg,
+    unmet_peak_db as unmet_peak_db,
+)
 from kushare.ngso._emission import follows_s1503_rule
 from kushare.ngso._job import Job
+from kushare.ngso._long_run import LongRun
 from kushare.ngso._orbits import SIDEREAL_DAY_S
 from kushare.ngso._peak import Peaks, single_peaks
 from kushare.ngso._result import AzimuthTable
@@ -24,22 +33,10 @@ from kushare.ngso._silence import opened, others_limit_db, ratio, silencers
 
 Flags: TypeAlias = NDArray[np.bool_]
 
-_SHORTEST_TELLING_S = 3600.0  # the batches of a shorter run are too alike to show its error
-_SAFE_UNCERTAINTIES = 3.0
-_PEAK_MET_WITHIN_DB = 1.0
+_TELLING_WITHOUT_THE_INTEGRAL_S = 8 * SIDEREAL_DAY_S
 _AGREE_WITHIN = 0.1
 _INTEGRAL_WITHIN = 0.03  # for element sets, whose mean orbits it takes
 _NOTHING_PERCENT = 1e-20  # a filed mask writes silence as -999 dB
-
-
-@dataclass(frozen=True)
-class Criteria:
-    """The options of ``f1494.assess``."""
-
-    link: Link | None
-    measure: Literal["fdp", "d_lt"]
-    short_term: Literal["strict", "soft"]
-    atpc_weighting: Literal["printed", "range"]
 
 
 @dataclass(frozen=True)
@@ -112,6 +109,12 @@ class Evidence:
         return [single_peaks(system, job.receiver, job.azimuths_deg) for system in job.systems]
 
     @cached_property
+    def _long_run(self) -> LongRun | None:
+        """The integral, for a run that is long enough to be set against it."""
+        long_enough = self.job.clock.duration_s >= SIDEREAL_DAY_S
+        return _survey.integrated(self.job, self.workers) if long_enough else None
+
+    @cached_property
     def _spread(self) -> FloatArray:
         """Twice the standard error of FDP, as a share of it."""
         fdp = self.table.fdp_percent
@@ -125,16 +128,23 @@ class Evidence:
         table, duration_s = self.table, self.job.clock.duration_s
         if not (where := ~table.converged).any():
             return None
-        highest = table.long_term_percent * (1 + _SAFE_UNCERTAINTIES * self._spread)
+        highest = table.long_term_percent * (1 + SAFE_UNCERTAINTIES * self._spread)
+        count = f" at {where.sum()} of {len(where)} azimuths" * (len(where) > 1)
+        where &= ~self._far_under_budget()
         matters = where[self.worst] or duration_s < SIDEREAL_DAY_S
         matters |= np.any(where & (highest > table.budget_percent))
-        lowest = least_share(self._spread, duration_s)
-        count = f" at {where.sum()} of {len(where)} azimuths" * (len(where) > 1)
         advice = "simulate for longer" + ", and a day at least" * (duration_s < SIDEREAL_DAY_S)
-        advice = f": {advice}." if matters else ", all far from the budget."
-        return Finding(
-            f"FDP has not converged{count}{advice}", where, bool(matters), True, -to_db(lowest)
-        )
+        ending = f": {advice}." if matters else ", but it is far from the budget."
+        fall_db = -to_db(least_share(self._spread, duration_s))
+        return Finding(f"FDP has not converged{count}{ending}", where, bool(matters), True, fall_db)
+
+    def _far_under_budget(self) -> Flags:
+        """Tell where FDP need not settle, since a longer run could not take it to the budget."""
+        table, duration_s = self.table, self.job.clock.duration_s
+        far = is_far_under(table.long_term_percent, self._spread, table.budget_percent, duration_s)
+        if self._long_run:
+            return far & (self._long_run.fdp_percent < FAR_UNDER * table.budget_percent)
+        return far & (duration_s >= _TELLING_WITHOUT_THE_INTEGRAL_S)
 
     def _too_close(self) -> Finding | None:
         table = self.table
@@ -187,15 +197,14 @@ class Evidence:
 
     def _disagreement(self) -> Finding | None:
         table = self.table
-        long_enough = self.job.clock.duration_s >= SIDEREAL_DAY_S
-        if not long_enough or not (found := _survey.integrated(self.job, self.workers)):
+        if not (found := self._long_run):
             return None
         # Under a cap the integral gives a range, and only a figure outside it disagrees.
         fdp = table.fdp_percent
         nearest = fdp.clip(found.least_fdp_percent, found.fdp_percent)
         apart = np.abs(nearest - fdp)
         differs = apart > np.maximum(
-            _SAFE_UNCERTAINTIES * self._spread * fdp, _AGREE_WITHIN * nearest
+            SAFE_UNCERTAINTIES * self._spread * fdp, _AGREE_WITHIN * nearest
         )
         # The deciding figure moves with FDP; where the run met nothing, FDP stands for it.
         scale = ratio(table.long_term_percent, fdp, 1.0)
@@ -240,7 +249,7 @@ class Evidence:
         spacing = (
             0.0
             if isinstance(receiver.azimuth_deg, str)
-            else _sweep_spacing_deg(self.job.azimuths_deg)
+            else sweep_spacing_deg(self.job.azimuths_deg)
         )
         if spacing <= (beam := receiver.antenna.beamwidth_deg):
             return None
@@ -249,39 +258,3 @@ class Evidence:
             'pointing may lie between them: use azimuth_deg="worst".',
             self.table.compliant,
         )
-
-
-def least_share(spread: Floats, duration_s: float) -> FloatArray:
-    """Return the least share of an unconverged FDP that the true one may be.
-
-    ``spread`` is twice its standard error, as a share of it.
-    """
-    share = np.maximum(1 - _SAFE_UNCERTAINTIES * spread, 0.0)
-    return np.asarray(share * (duration_s >= _SHORTEST_TELLING_S))
-
-
-def unmet_peak_db(
-    single: Floats, fdp_percent: Floats, max_in_db: Floats, criteria: Criteria
-) -> FloatArray:
-    """Return the peak of one satellite, of this i/n, where it could turn a pass; else -inf."""
-    # The satellite that peaks is no part of the background, and may be most of the mean.
-    peak_db = to_db(single + np.minimum(fdp_percent / 100, from_db(max_in_db) / 2))
-    telling_db = min([limits.REACHES_LIMIT_DB, *atpc_cuts_db(criteria.link)])
-    unmet = (peak_db >= telling_db) & (max_in_db < peak_db - _PEAK_MET_WITHIN_DB)
-    if criteria.short_term == "strict":
-        unmet |= peak_db > limits.SHORT_TERM_LIMIT_DB
-    return np.where(unmet, peak_db, -np.inf)
-
-
-def _sweep_spacing_deg(azimuths_deg: FloatArray) -> float:
-    """Return the widest gap in a sweep of the circle or of a sector; 0 for a few real pointings."""
-    around = np.unique(np.round(azimuths_deg, 6) % 360.0)
-    gaps = np.sort(np.diff(around, append=around[0] + 360.0))
-    if len(gaps) < 3:
-        return 0.0
-    # A step that does not divide the circle leaves one short gap, and a sector one long one.
-    if math.isclose(gaps[1], gaps[-1], rel_tol=0.02) or (len(gaps) >= 8 and gaps[-1] <= 90.0):
-        return float(gaps[-1])
-    return (
-        float(gaps[-2]) if len(gaps) > 3 and math.isclose(gaps[0], gaps[-2], rel_tol=0.02) else 0.0
-    )

@@ -9,8 +9,9 @@ from kushare._base.checks import FloatArray
 from kushare.f1494 import Assessment, Distribution, Doubt, annotated, assess
 from kushare.ngso._constellation import satellites_of
 from kushare.ngso._convergence import convergences_of
+from kushare.ngso._doubt_rules import Criteria
 from kushare.ngso._element_sets import moment_of
-from kushare.ngso._evidence import Criteria, Evidence, Finding
+from kushare.ngso._evidence import Evidence, Finding
 from kushare.ngso._job import Job, Tally
 from kushare.ngso._result import AzimuthTable, Simulation, SystemShare
 from kushare.ngso._schedule import Workers
@@ -95,7 +96,9 @@ def judge(
     curable = any(finding.curable and finding.text in assessment.doubts for finding in findings)
     # A failure that is certain still deserves a figure that has settled, unless a peak decides it.
     return Outcome(
-        simulation, curable or (assessment.short_term_compliant and not settling[worst].converged)
+        simulation,
+        curable
+        or (not compliant and assessment.short_term_compliant and not settling[worst].converged),
     )
 
 

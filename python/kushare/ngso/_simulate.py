@@ -9,7 +9,7 @@ from kushare._base.units import in_seconds
 from kushare.errors import InputError
 from kushare.f1494 import Link, check_options
 from kushare.ngso._checkpoint import Checkpoint
-from kushare.ngso._evidence import Criteria
+from kushare.ngso._doubt_rules import Criteria
 from kushare.ngso._receiver import Receiver
 from kushare.ngso._result import Simulation
 from kushare.ngso._schedule import Progress, Workers

@@ -11,8 +11,8 @@ from kushare.f1494 import atpc_cuts_db
 from kushare.ngso import _schedule, _survey
 from kushare.ngso._checkpoint import Checkpoint
 from kushare.ngso._constellation import satellites_of
+from kushare.ngso._doubt_rules import Criteria
 from kushare.ngso._element_sets import SECONDS_PER_DAY, SetsFailed, describe_failures
-from kushare.ngso._evidence import Criteria
 from kushare.ngso._job import Job, Tally
 from kushare.ngso._judge import Outcome, judge
 from kushare.ngso._orbits import Shapes
