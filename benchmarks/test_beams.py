@@ -72,7 +72,7 @@ def test_plan(compare, extra_memory, size, links):
         lambda: [beam_baseline.ci_db(*tables, link, some) for link in links],
         items=count,
         their_items=some,
-        rounds=5,
+        rounds=3,
         aim=10,
     )
     for link, expected in zip(links, theirs, strict=True):

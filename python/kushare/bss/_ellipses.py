@@ -29,11 +29,12 @@ def on_ground(latitude_deg: FloatArray, longitude_deg: FloatArray) -> tuple[Floa
 
 def in_orbit(longitude_deg: FloatArray) -> FloatArray:
     angle = np.radians(longitude_deg)
-    return GSO_RADIUS_KM * np.stack([np.cos(angle), np.sin(angle), np.zeros_like(angle)], axis=-1)
+    return np.asarray(GSO_RADIUS_KM * np.stack([np.cos(angle), np.sin(angle), 0.0 * angle], -1))
 
 
 def elevation_deg(position: FloatArray, up: FloatArray, satellite: FloatArray) -> FloatArray:
-    return np.degrees(np.arcsin(dot(unit(satellite - position), up).clip(-1.0, 1.0)))
+    sine = dot(unit(satellite - position), up).clip(-1.0, 1.0)
+    return np.asarray(np.degrees(np.arcsin(sine)))
 
 
 def landing(satellite: FloatArray, direction: FloatArray) -> tuple[FloatArray, FloatArray]:

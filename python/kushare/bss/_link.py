@@ -199,7 +199,11 @@ def _scene(plan: Network, held: Indices, *, uplink: bool) -> _core.BeamScene:
         -elliptical_gain_dbi(ellipses.major_deg, ellipses.minor_deg),
         beams.tolerances_deg[held],
     ]
-    indices = [len(beams.shapes) + shape.ravel(), beams.dish[held], points.count[held]]
+    indices: list[Indices] = [
+        len(beams.shapes) + shape.ravel(),
+        beams.dish[held],
+        points.count[held],
+    ]
     return _core.BeamScene(
         uplink=uplink,
         shapes=[(s.co, s.cross, s.unit_deg, s.capped, s.beamlet_deg, s.plateau_db) for s in shapes],

@@ -1,6 +1,7 @@
 """The pictures of a plan of beams: its footprints, and a newcomer's margin along the orbit."""
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
@@ -37,7 +38,7 @@ def footprints(
     ``link`` is ``"down"`` or ``"up"``; by default the downlink, if the plan has one. For a newcomer
     only it and its neighbours are drawn. Coasts need the ``geo`` extra.
     """
-    plan, shown, newcomer, affected = _subjects(result)
+    plan, shown = _subjects(result)
     network, present = plan_of(plan), _links(result)
     link = present[0] if link is None else choice("link", link, present)
     at, ellipses = LINKS.index(link), network.beams.ellipses
@@ -52,7 +53,12 @@ def footprints(
     # Each outline stays in one piece, even where the map is cut.
     centre = middle + wrapped(ellipses.boresight_longitude_deg[beams] - middle)
     longitude = centre[:, None] + wrapped(longitude - centre[:, None])
-    is_new, is_hit = (np.isin(beams, network.beam[which, at]) for which in (newcomer, affected))
+    is_new = is_hit = np.zeros(len(beams), dtype=bool)
+    if isinstance(result, NewcomerEffect):
+        hit = result.id[result.affected & np.isin(result.link, [link, "both"])]
+        is_new, is_hit = (
+            np.isin(beams, network.beam[_among(plan, ids), at]) for ids in (result.newcomer, hit)
+        )
     few = len(beams) <= _MOST_NAMES
     for chosen, colour, width, label in (
         (~is_new & ~is_hit, GREY, 1.0 if few else 0.2, "half-power footprint"),
@@ -83,23 +89,25 @@ def footprints(
     return _finish(ax, title, "Longitude east, degrees", "Latitude north, degrees")
 
 
-def _subjects(result: object) -> tuple[BeamAssessment, Flags, Flags, Flags]:
-    """Return the plan; and which assignments are shown, are new, and are affected."""
+def _among(plan: BeamAssessment, ids: Iterable[str]) -> Flags:
+    chosen = set(ids)
+    return np.array([name in chosen for name in plan.id])
+
+
+def _subjects(result: object) -> tuple[BeamAssessment, Flags]:
+    """Return the plan, and which of its assignments are shown."""
     if isinstance(result, NewcomerEffect):
         plan = assessment_of(result)
-        groups = (*result.id, *result.newcomer), result.newcomer, result.affected_ids
-        shown, new, hit = (np.array([name in ids for name in plan.id]) for ids in map(set, groups))
-        return plan, shown, new, hit
+        return plan, _among(plan, (*result.id, *result.newcomer))
     if not isinstance(result, BeamAssessment):
         raise InputError(
             f"result must be a BeamAssessment or a NewcomerEffect, not {type(result).__name__}"
         )
-    everyone = np.ones(len(result.id), dtype=bool)
-    return result, everyone, ~everyone, ~everyone
+    return result, np.ones(len(result.id), dtype=bool)
 
 
 def _links(result: BeamAssessment | NewcomerEffect) -> list[str]:
-    plan, shown, *_ = _subjects(result)
+    plan, shown = _subjects(result)
     return [link for link in _LINK_NAMES if plan_of(plan).on_link(LINKS.index(link), shown).size]
 
 

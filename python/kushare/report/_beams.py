@@ -66,13 +66,13 @@ def _details(result: BeamAssessment) -> list[Table]:
         "dish_error_deg": beams.tolerances_deg[:, 1],
         "station_keeping_deg": beams.tolerances_deg[:, 2],
     }
-    order = np.argsort(np.fmin(result.points.epm_db, result.points.oepm_db), kind="stable")
+    order = np.lexsort((result.points.oepm_db, result.points.epm_db))
     names = "id link point latitude_deg longitude_deg ci_db epm_db oepm_db worst_interferer"
     return [
         plan_options(result),
         column_table("Beams", ellipses, MOST_ROWS),
         column_table("Antennas and tolerances", antennas, MOST_ROWS),
-        rows_table(result.points, "Test points, lowest margin first", names, MOST_ROWS, order),
+        rows_table(result.points, "Test points, lowest EPM first", names, MOST_ROWS, order),
     ]
 
 
