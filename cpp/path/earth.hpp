@@ -86,7 +86,7 @@ struct Site : Place {
     }
 
     // The arc over the chord, with the ellipsoid's curvature at its middle and in its direction.
-    // It is within 0.1 m of the geodesic up to 1,300 km, and within 0.3 % at any distance.
+    // It is within 0.1 m of the geodesic up to 1,300 km, and grows rough toward the antipode.
     [[nodiscard]] Range range_to(const Place& end) const {
         const Vector apart = end.at - at;
         const Vector middle = end.up + up;

@@ -7,6 +7,9 @@
 namespace kushare::path {
 namespace {
 
+// Longer distances are too rough to bound anything, so a wider disc is given the whole Earth.
+constexpr double widest_sure_radius = 4000, half_way_round = 20'100;
+
 Extent extent_at(double latitude, double elevation) {
     return {{latitude, latitude}, {elevation, elevation}};
 }
@@ -52,6 +55,8 @@ void Edge::plant(std::size_t index, Disc* first, Disc* last) {
             const double reach = 1.005 * middle.range_to(leaf->middle).distance + leaf->radius;
             disc.radius = std::max(disc.radius, reach);
         }
+
+        if (disc.radius > widest_sure_radius) disc.radius = half_way_round;
 
         auto widest = size.x > size.y ? &Vector::x : &Vector::y;
         if (size.z > size.*widest) widest = &Vector::z;

@@ -142,6 +142,16 @@ def test_distance_and_azimuth_are_those_of_the_geodesic():
         assert np.abs((found["worst_azimuth_deg"] - back + 180) % 360 - 180).max() < 1e-4
 
 
+def test_an_area_of_points_all_over_the_earth():
+    north, east = np.mgrid[-75:76:30, -180:180:30].reshape(2, -1).astype(float)
+    points = ServiceArea.from_edge_points(latitude_deg=north, longitude_deg=east, joined=False)
+    for km, reason in [(90, "under_d_min"), (374, "limit_met"), (376, "beyond_d_max")]:
+        site_east, site_north, _ = GEOD.fwd(east, north, 0 * east + 10, 0 * east + km * 1e3)
+        found = run(station((site_north, site_east)), points, elevation_deg=30).to_columns()
+        assert set(found["reason"]) == {reason}
+        assert found["worst_distance_km"] == pytest.approx([km] * north.size, abs=1e-3)
+
+
 def test_a_mobile_station_beyond_375_km():
     segments = [("C", 330), ("A1", 50), ("A2", 40)]
     site, zones = away((35, 10), 0, 420), ZoneMap.from_segments(segments)

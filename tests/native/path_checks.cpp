@@ -61,7 +61,9 @@ void check_search_at(double north) {
     for (int k = 0; k < 24; ++k) {
         const Coordinates place{north + (k % 2 == 0 ? 1.7 + 0.1 * k : -1.3 - 0.1 * k),
                                 178.4 + 0.06 * k};
-        stations.push_back({place, fixed, &pattern, {k % 2 == 0 ? 170.0 - k : 2.0 * k, 0, {0, 0}}});
+        const Transmitter transmitter{12, k % 3 == 0, 0, 0, 0.3};
+        stations.push_back(
+            {place, transmitter, &pattern, {k % 2 == 0 ? 170.0 - k : 2.0 * k, 0, {0, 0}}});
     }
     const auto findings = search(study, stations, HUGE_VAL, four_threads());
 
@@ -74,7 +76,8 @@ void check_search_at(double north) {
             tracer.trace({}, site, end, length, runs);
             const Distances distances = distances_of(runs);
             const double turn = wrapped(site.azimuth_to(end, length) - stations[k].aim.azimuth);
-            const double level = elevation + Loss(fixed).over(distances, end.north);
+            const double level =
+                elevation + Loss(stations[k].transmitter).over(distances, end.north);
             return length > distances.maximum ? HUGE_VAL : level - pattern.at(std::abs(turn));
         };
         double lowest = HUGE_VAL;

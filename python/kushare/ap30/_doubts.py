@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from kushare import antenna
-from kushare._base.advice import remedy
 from kushare._base.checks import Floats
 from kushare._base.earth import wrapped
 from kushare.ap30._assignment import has_default_polarization, over_adopted_gain_db
@@ -63,7 +62,7 @@ def remarks_on(study: Study, stations: Stations, is_met: Mask) -> tuple[list[str
         "Negative site shielding, which lowers the loss; a shield's is positive": (
             stations.shielding_db < 0.0
         ),
-        DEFAULT_POLARIZATION + remedy(" (state it with {})", "polarization"): (
+        DEFAULT_POLARIZATION: (
             _has_default_credit(study, stations) & stations.overlaps(assignment)
         ),
     }

@@ -91,7 +91,7 @@ class Judgement:
         self.reason[rows], self.max_eirp_dbw[rows] = reason, max_eirp_dbw
 
     def _fall_db(self, rows: Rows) -> FloatArray:
-        return self.stations.max_gain_dbi.take(rows) - self.worst["gain_dbi"].take(rows)
+        return np.asarray(self.stations.max_gain_dbi[rows] - self.worst["gain_dbi"][rows])
 
     def distances(self, rows: Rows) -> Distances:
         """Return those of the worst paths, each with its own dc."""
