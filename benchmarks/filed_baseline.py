@@ -57,7 +57,16 @@ def mask_angles(kind, place, sight, alpha, arc_longitude):
 
 
 def filed_fdp(
-    records, day, steps, receiver, grid, *, min_elevation_deg, gso_exclusion_deg, max_satellites
+    records,
+    day,
+    steps,
+    receiver,
+    grid,
+    *,
+    min_elevation_deg,
+    gso_exclusion_deg,
+    max_satellites,
+    others_db,
 ):
     """FDP at 1 s steps, for a level antenna north of 45° and under 11.7 GHz."""
     latitude, longitude, azimuth = np.radians(
@@ -73,6 +82,9 @@ def filed_fdp(
         1.728 + h * (0.1815 + 0.01727 * h),
     ]
     near_dbi = min(dish.max_gain_dbi - 30, dish.gain_dbi(gso_exclusion_deg))
+    others = 0.0
+    if others_db is not None:
+        near_dbi, others = np.inf, 10 ** (others_db / 10)
     total = 0.0
     for first in range(0, steps, 100):
         times = np.arange(first, min(first + 100, steps))
@@ -100,7 +112,7 @@ def filed_fdp(
         places = np.arange(len(ranked)) - np.searchsorted(step[ranked], step[ranked])
         counted = gains > near_dbi
         counted[ranked[places < max_satellites]] = True
-        total += np.bincount(step, powers * counted).sum()
+        total += np.bincount(step, powers * np.where(counted, 1, others)).sum()
     area = (0.299792458 / receiver.frequency_ghz) ** 2 / (4 * np.pi)
     return (
         100 * total * area / (1.380649e-23 * 290e6 * 10 ** (receiver.noise_figure_db / 10)) / steps

@@ -136,12 +136,20 @@ def test_two_threads(measure, steps, contender, threads):
     assert result == ours(WALKER, 4 * steps)()
 
 
-@pytest.mark.parametrize("kind", ["alpha_deltaLongitude", "azimuth_elevation"])
+@pytest.mark.parametrize(
+    ("kind", "others_db"),
+    [("alpha_deltaLongitude", None), ("azimuth_elevation", None), ("alpha_deltaLongitude", -20)],
+)
 @pytest.mark.parametrize("work", ["Walker shells", "element sets"])
-def test_as_filed(compare, size, steps, walker_records, element_sets, kind, work):
+def test_as_filed(compare, size, steps, walker_records, element_sets, kind, others_db, work):
     grid, rules = (
         made_up_grid(kind),
-        {"min_elevation_deg": 25, "gso_exclusion_deg": 10, "max_satellites": 4},
+        {
+            "min_elevation_deg": 25,
+            "gso_exclusion_deg": 10,
+            "max_satellites": 4,
+            "others_db": others_db,
+        },
     )
     emission = ngso.Emission(pfd_mask=ngso.PfdMask.from_grid(**grid), **rules)
     victim = replace(receiver(), height_m=300, refraction=True, gaseous_loss=True)
@@ -153,7 +161,7 @@ def test_as_filed(compare, size, steps, walker_records, element_sets, kind, work
         return ngso.simulate(satellites, victim, emission, duration_s=duration_s, step_s=1)
 
     _, fdp = compare(
-        f"{work}, {kind} mask, exclusion and atmosphere",
+        f"{work}, {kind} mask, exclusion and atmosphere" + ", side lobes" * bool(others_db),
         "sgp4 and NumPy",
         lambda: simulated(steps),
         lambda: filed_fdp(records, DAY, their_steps, victim, grid, **rules),
