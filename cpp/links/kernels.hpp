@@ -45,7 +45,7 @@ enum RowKind : std::uint8_t {
     power,  // at each mark: i/n, less what depends on being selected
     extra,  // at each mark: what being selected would add
     rank,   // at each mark: what the selection goes by, or 0
-    doubt,  // in each cell: how far the parabola may be off; infinite where it will not do at all
+    doubt,  // in each cell: how far the parabola may be off; infinite in the beam
     best,   // in each cell: bounds on the rank
     worst,
     row_kinds

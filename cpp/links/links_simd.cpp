@@ -13,6 +13,8 @@ constexpr double most_doubt = 0.5;
 // The maximum may be off by twice this share, which is 0.07 dB.
 constexpr double doubt_for_the_peak = 0.008;
 constexpr double worst_of_a_doubt = 1.5;
+// Away from the beam, this many samples of a cell serve for the mean as well as all its steps.
+constexpr std::size_t samples = orbit::padding;
 
 void spread(const std::vector<orbit::System>& systems, Interval& interval) {
     for (std::size_t mark = 0; mark < marks; ++mark) {
@@ -77,10 +79,13 @@ class Follower {
         const std::size_t end = steps_before(victim_, interval_.duration, in_run + 1);
         if (first == end) return 0;
         double floor = 0;
+        double jump = 0;
         for (Share& share : shares_) {
             share.move_to(cell);
             floor += share.floor();
+            jump = std::max(jump, share.largest_jump());
         }
+        const bool far_from_the_peak = floor + jump < victim_.sure_peak;
         const double least_mean = victim_.power_sum / static_cast<double>(victim_.step_count);
         const double stride = victim_.step / interval_.duration;
         double sum = 0;
@@ -89,7 +94,8 @@ class Follower {
                 static_cast<double>(first) * stride - static_cast<double>(interval_.number) - 0.5;
             const orbit::Steps steps{first, std::min(most_steps_at_a_time, end - first), start,
                                      stride};
-            settle(cell, steps, share_in_doubt_ * std::max(floor, least_mean));
+            const bool sampled = far_from_the_peak && 2 * steps.count > 3 * samples;
+            settle(cell, steps, share_in_doubt_ * std::max(floor, least_mean), sampled ? jump : 0);
             sum += orbits.to_levels(sums_, steps.count);
             if (!victim_.counter.add(sums_, steps.count)) {
                 throw std::range_error("I/N is out of range");
@@ -100,18 +106,23 @@ class Follower {
     }
 
   private:
-    // Where the maximum of the run may lie, the doubt that the mean allows is too much.
-    void settle(std::size_t cell, const orbit::Steps& steps, double allowed) {
+    // Where the maximum of the run may lie, the doubt that the mean allows is too much. If `jump`
+    // is above 0, the steps are first only sampled, which may miss a brief peak of that size.
+    void settle(std::size_t cell, const orbit::Steps& steps, double allowed, double jump) {
         while (true) {
             double limit = allowed;
             double left = doubt_at(limit);
             for (; left > allowed; left = doubt_at(limit)) limit *= 0.6;
-            const double peak = find_sums(cell, steps, limit);
-            victim_.sure_peak = std::max(victim_.sure_peak, peak - worst_of_a_doubt * left);
+            Parabola rest{};
+            const bool sampled = follow(steps, limit, jump > 0, rest);
+            const double peak = add_parabola(cell, steps, rest);
+            const double error = worst_of_a_doubt * left;
+            victim_.sure_peak = std::max(victim_.sure_peak, peak - error - (sampled ? jump : 0));
             const double known = victim_.sure_peak * (1 + doubt_for_the_peak);
             const double harmless = std::max(known - peak, doubt_for_the_peak * peak);
-            if (worst_of_a_doubt * left <= harmless) return;
-            allowed = std::min(left / 2, harmless / worst_of_a_doubt);
+            if (error + (sampled ? jump : 0) <= harmless) return;
+            if (error > harmless) allowed = std::min(left / 2, harmless / worst_of_a_doubt);
+            if (jump > harmless || error <= harmless) jump = 0;
         }
     }
 
@@ -121,12 +132,31 @@ class Follower {
         return std::sqrt(sum);
     }
 
-    // Returns the highest of them.
-    double find_sums(std::size_t cell, const orbit::Steps& steps, double limit) {
+    // Sums the followed satellites at each step. Tells whether that was from samples.
+    bool follow(const orbit::Steps& steps, double limit, bool by_samples, Parabola& rest) {
+        const double apart = static_cast<double>(steps.count - 1) / (samples - 1);
+        const orbit::Steps taken =
+            by_samples ? orbit::Steps{steps.first, samples, steps.start, steps.stride * apart}
+                       : steps;
         std::fill_n(sums_, orbit::padded(steps.count), 0.0);
-        Parabola rest{};
-        for (const Share& share : shares_) share.add(limit, steps, rows_, sums_, rest);
+        bool any_followed = false;
+        for (const Share& share : shares_)
+            any_followed |= share.add(limit, taken, rows_, sums_, rest);
+        if (!by_samples || !any_followed) return false;
 
+        double values[samples + 1] = {};
+        std::copy_n(sums_, samples, values);
+        const double samples_a_step = 1 / apart;
+        for (int step = 0; step < static_cast<int>(steps.count); ++step) {
+            const double place = std::min(step * samples_a_step, samples - 1.0);
+            const int before = static_cast<int>(place);
+            sums_[step] = values[before] + (place - before) * (values[before + 1] - values[before]);
+        }
+        return true;
+    }
+
+    // Returns the highest of the sums.
+    double add_parabola(std::size_t cell, const orbit::Steps& steps, const Parabola& rest) {
         // In a time that runs from -1 to 1 over the cell.
         const std::array<double, 3> curve{rest[1], (rest[2] - rest[0]) / 2,
                                           (rest[0] + rest[2]) / 2 - rest[1]};
@@ -139,8 +169,7 @@ class Follower {
             highest = max(highest, select(number < static_cast<double>(steps.count), sum, 0));
             sum.store(sums_ + step);
         }
-        const auto& [a, b, c, d] = highest.part;
-        return xsimd::reduce_max(xsimd::max(xsimd::max(a, b), xsimd::max(c, d)));
+        return highest_of(highest);
     }
 
     const Interval& interval_;

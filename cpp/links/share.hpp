@@ -15,6 +15,11 @@ namespace {
 
 using Parabola = std::array<double, 3>;  // its values at the marks of a cell
 
+KUSHARE_INLINE double highest_of(const Wide& values) {
+    const auto& [a, b, c, d] = values.part;
+    return xsimd::reduce_max(xsimd::max(xsimd::max(a, b), xsimd::max(c, d)));
+}
+
 class Share {
   public:
     Share(const Interval& interval, const orbit::View& view, const orbit::System& system,
@@ -28,7 +33,7 @@ class Share {
         const std::size_t places = system_.selected_count + (is_abrupt(system_) ? 2 : 0);
         const bool by_lot = system_.selection == orbit::Selection::random;
         least_selected_ = by_lot ? 0 : nth_highest(row(worst, cell), places);
-        selection_doubt_ = infinite;
+        selection_doubt_ = unknown;
         if (by_lot || is_abrupt(system_)) return;
         // A satellite that is followed in any case may have to be ranked against the others.
         serving_doubt_ = 0;
@@ -37,17 +42,30 @@ class Share {
                 serving_doubt_ = std::max(serving_doubt_, row(doubt, cell)[i + lane]);
             });
         }
-        if (serving_doubt_ < infinite) weigh_selection();
+        if (serving_doubt_ < unknown) weigh_selection();
     }
 
     // What the satellites give at the least, leaving out those near the beam.
     [[nodiscard]] double floor() const {
         Wide sum = 0;
         for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
-            sum = sum + select(doubts(i) < infinite, triple(power, i).least(), 0);
+            sum = sum + select(doubts(i) < unknown, triple(power, i).least(), 0);
         }
-        const bool weighed = system_.selected_count > 0 && selection_doubt_ < infinite;
+        const bool weighed = system_.selected_count > 0 && selection_doubt_ < unknown;
         return total(sum) + (weighed ? *std::min_element(selected_.begin(), selected_.end()) : 0);
+    }
+
+    // The most that one satellite gives at a mark. It is infinite if the sum may change faster
+    // than by such jumps: in the beam, or by a draw at each step.
+    [[nodiscard]] double largest_jump() const {
+        if (system_.selection == orbit::Selection::random) return infinite;
+        Wide largest = 0;
+        for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
+            if (any(doubts(i) > unknown)) return infinite;
+            const Wide selected = system_.selected_count > 0 ? triple(extra, i).most() : 0;
+            largest = max(largest, triple(power, i).most() + selected);
+        }
+        return highest_of(largest);
     }
 
     // The errors of the satellites are independent, so their squares add.
@@ -60,8 +78,8 @@ class Share {
         return total(sum) + (selection_is_smooth(limit) ? selection_doubt_ * selection_doubt_ : 0);
     }
 
-    // Adds the followed satellites to `sums`, and the others to `rest`.
-    void add(double limit, const orbit::Steps& steps, const orbit::Rows& rows, double* sums,
+    // Adds the followed satellites to `sums`, and the others to `rest`. Tells if any is followed.
+    bool add(double limit, const orbit::Steps& steps, const orbit::Rows& rows, double* sums,
              Parabola& rest) const {
         const bool ranked = system_.selected_count > 0 && !selection_is_smooth(limit);
         const double least = std::max(least_selected_, std::numeric_limits<double>::min());
@@ -72,8 +90,10 @@ class Share {
             if (ranked) own = select(Wide::load(row(best, cell_) + i) >= least, infinite, own);
             const WideFlags followed = own > limit;
             const Triple powers = triple(power, i);
+            const Wide middle =
+                select(2 * powers.bend() > powers.most(), powers.straightened(), powers.middle);
             smooth = {smooth.start + select(followed, 0, powers.start),
-                      smooth.middle + select(followed, 0, powers.middle),
+                      smooth.middle + select(followed, 0, middle),
                       smooth.end + select(followed, 0, powers.end)};
             for_each_lane(followed, [&](std::size_t lane) {
                 if (!reception) reception.emplace(view_, system_, steps, rows);
@@ -85,11 +105,12 @@ class Share {
         for (std::size_t k = 0; k < rest.size(); ++k) {
             rest[k] += own[k] + (selection_is_smooth(limit) ? selected_[k] : 0);
         }
-        if (!reception) return;
+        if (!reception) return false;
         reception->finish();
         for (std::size_t step = 0; step < steps.count; step += Wide::size) {
             (Wide::load(sums + step) + Wide::load(rows.powers + step)).store(sums + step);
         }
+        return true;
     }
 
   private:
@@ -104,6 +125,7 @@ class Share {
             last[k] = nth_highest(ranks, system_.selected_count);
             selected_[k] = sum_of_selected(ranks, row(extra, 2 * cell_ + k), last[k]);
         }
+        selected_[1] = Triple{selected_[0], selected_[1], selected_[2]}.straightened().first();
         Wide sum = 0;
         for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
             const Triple ranks = triple(rank, i);

@@ -15,6 +15,8 @@ using simd::Wide;
 using simd::WideFlags;
 
 constexpr double infinite = std::numeric_limits<double>::infinity();
+// The doubt of a satellite that must be followed, though it is not in the beam.
+constexpr double unknown = std::numeric_limits<double>::max();
 
 // A quantity at the start, the middle and the end of a cell.
 struct Triple {
@@ -23,6 +25,11 @@ struct Triple {
     [[nodiscard]] KUSHARE_INLINE Wide most() const { return max(max(start, middle), end); }
     [[nodiscard]] KUSHARE_INLINE Wide least() const { return min(min(start, middle), end); }
     [[nodiscard]] KUSHARE_INLINE Wide bend() const { return abs(start + end - 2 * middle); }
+    // The middle for which the parabola's mean is that of straight lines. Where there is a jump,
+    // that mean is unbiased whatever the three values, and the parabola's own is not.
+    [[nodiscard]] KUSHARE_INLINE Wide straightened() const {
+        return fma(middle, 0.75, (start + end) * 0.125);
+    }
     // About the size of a jump, if there is one; and ample for a smooth curve.
     [[nodiscard]] KUSHARE_INLINE Wide roughness() const {
         return fma(abs(end - start), 0.15, bend());
@@ -177,7 +184,7 @@ class Survey {
             const Wide turn =
                 select(abs(over.end - over.start) < 2.4 * over.bend(), over.bend(), 0);
             const WideFlags may = fma(turn, 0.25, over.most()) >= 0;
-            doubts = select(may & (over.most() < 0), infinite, doubts);
+            doubts = select(may & (over.most() < 0), unknown, doubts);
             return may;
         };
         const WideFlags may_count = may_pass(source.lowest_sine);
@@ -194,13 +201,13 @@ class Survey {
 
         const Triple ranks = in_cell(sightings.rank, cell);
         const Wide margin =
-            system_.selection == orbit::Selection::highest ? ranks.bend() / 4 : ranks.bend();
+            system_.selection == orbit::Selection::highest ? ranks.bend() * 0.25 : ranks.bend();
         const auto eligible = [&](std::size_t mark) {
             return Wide::load(row_of(space_, rank, 2 * cell + mark) + first) > 0;
         };
         select(may_serve, max(ranks.most() + margin, std::numeric_limits<double>::min()), 0)
             .store(row_of(space_, best, cell) + first);
-        select(eligible(0) & eligible(1) & eligible(2), ranks.least() - margin / 4, 0)
+        select(eligible(0) & eligible(1) & eligible(2), ranks.least() - margin * 0.25, 0)
             .store(row_of(space_, worst, cell) + first);
     }
 

@@ -16,7 +16,7 @@ constexpr std::array<double, 4> weights{0.17392742256872692, 0.3260725774312731,
 
 // At a fineness of 1, a panel is no longer than this times its distance from the beam, this share
 // of the way to the horizon, and this much of a turn.
-constexpr double grading = 3;
+constexpr double grading = 2;
 constexpr double share_of_the_view = 0.8;
 constexpr double longest_turn = 24 * pi / 180;
 
@@ -38,10 +38,11 @@ Mesh::Mesh(const Shell& shell, const Outlook& outlook, double fineness)
              central_angle(outlook.radius, shell.radius, serving)};
     rim_cosines_ = {std::cos(rims_[0]), std::cos(rims_[1])};
 
-    // A beam that points under all that counts is met at the rim, and is blunter there.
+    // A beam that points under all that counts is met at the rim. The flank of its main lobe is
+    // steeper than the top, and its side lobes are blunter.
     const double elevation = std::max(outlook.beam_elevation, outlook.lowest_elevation);
-    const double width =
-        std::max(outlook.beam_half_width, (elevation - outlook.beam_elevation) / 4);
+    const double depth = (elevation - outlook.beam_elevation) / outlook.beam_half_width;
+    const double width = outlook.beam_half_width * (depth < 4 ? 1 / (1 + depth) : depth / 4);
     const double away = central_angle(outlook.radius, shell.radius, elevation);
     const double north = std::sin(away) * std::cos(outlook.beam_azimuth);
     const double east = std::sin(away) * std::sin(outlook.beam_azimuth);
@@ -57,7 +58,13 @@ Mesh::Mesh(const Shell& shell, const Outlook& outlook, double fineness)
     for (double& end : ends) end = argument_at(end);
     for (std::size_t k = 1; k < ends.size(); ++k) {
         if (ends[k] <= ends[k - 1]) continue;
-        cut_arguments(ends[k - 1], ends[k], latitude_at(ends[k - 1]), latitude_at(ends[k]));
+        // Even a short stretch must be cut finer each time, or its error would never show.
+        const int parts = static_cast<int>(std::ceil(fineness));
+        const double length = (ends[k] - ends[k - 1]) / parts;
+        for (int part = 0; part < parts; ++part) {
+            const double from = ends[k - 1] + part * length;
+            cut_arguments(from, from + length, latitude_at(from), latitude_at(from + length));
+        }
     }
 }
 

@@ -32,6 +32,7 @@ class Aim(NamedTuple):
     receiver: Receiver
     azimuth_deg: float
     cuts_db: tuple[float, ...]
+    view: _core.OrbitView
 
 
 class Record(NamedTuple):
@@ -58,6 +59,10 @@ class Flight:
     def lasting(self, duration_s: float) -> "Flight":
         return replace(self, duration_s=duration_s)
 
+    def aim(self, receiver: Receiver, azimuth_deg: float, cuts_db: tuple[float, ...]) -> Aim:
+        view = kernel_view(self.systems, receiver, azimuth_deg, self.shapes.highest_radius_km())
+        return Aim(receiver, azimuth_deg, cuts_db, view)
+
     def clock_of(self, receiver: Receiver) -> Clock:
         step_s = self.step_s or default_step_s(self.shapes, receiver)
         return Clock.of(self.shapes, self.duration_s, step_s, self.start_days)
@@ -68,18 +73,15 @@ class Flight:
         satellites, intervals = joined(self.systems), self.intervals
         clocks = [self.clock_of(aim.receiver) for aim in aims]
         tails = [_SMALLEST_TAIL + int(one.step_count * limits.TAIL_FRACTION) for one in clocks]
-        highest_km = self.shapes.highest_radius_km()
         links = tuple(
             (
-                kernel_view(self.systems, receiver, azimuth_deg, highest_km),
+                aim.view,
                 clock.step_s,
                 clock.step_count,
-                math.sin(math.radians(_abrupt_within_deg(receiver))),
-                _core.SeriesRequest(tail, -math.inf, cuts_db),
+                math.sin(math.radians(_abrupt_within_deg(aim.receiver))),
+                _core.SeriesRequest(tail, -math.inf, aim.cuts_db),
             )
-            for (receiver, azimuth_deg, cuts_db), clock, tail in zip(
-                aims, clocks, tails, strict=True
-            )
+            for aim, clock, tail in zip(aims, clocks, tails, strict=True)
         )
         kernel = _core.LinkFlight(links, kernel_orbits(satellites), intervals.step_s)
         sums, steps = self._batch_sums(kernel, len(aims), threads)

@@ -1,17 +1,18 @@
 """The links that are judged so far, and the file that keeps them; see docs/links.md."""
 
-import json
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from hashlib import sha256
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from kushare._base.checks import FloatArray, integer
 from kushare._base.files import PathLike, as_path, read_archive, write_archive
+from kushare.antenna import pieces_of
 from kushare.errors import InputError
+from kushare.f1494 import LINK_SPECS
 from kushare.ngso._checkpoint import Pace, digests_of, refuse_another, rounded
 from kushare.ngso._link_judge import Doubts, Judge, Row
 from kushare.ngso._register import Register
@@ -115,17 +116,13 @@ def _describe(judge: Judge, register: Register) -> dict[str, Any]:
 def _digest(register: Register) -> str:
     """Digest the rows in single precision, so that another machine's last digits agree."""
 
-    def described(objects: Iterable[Any]) -> Iterable[bytes]:
-        known: dict[int, bytes] = {}
-        for one in objects:
-            if id(one) not in known:
-                text = json.dumps(rounded({"": one and one.to_dict()}))
-                known[id(one)] = sha256(text.encode()).digest()
-            yield known[id(one)]
+    def single(values: ArrayLike) -> bytes:
+        return np.nan_to_num(np.array(values, np.float64), nan=1e9).astype("<f4").tobytes()
 
-    digest = sha256(repr({k: np.asarray(v).tolist() for k, v in register.for_all.items()}).encode())
-    for name in sorted(register.numbers):
-        digest.update(np.nan_to_num(register.numbers[name], nan=1e9).astype("<f4").tobytes())
-    for part in described([*register.antennas, *register.links]):
-        digest.update(part)
+    digest = sha256()
+    for name, values in sorted((register.numbers | register.for_all).items()):
+        digest.update(name.encode() + single(values))
+    for pattern, link in zip(register.antennas, register.links, strict=True):
+        settings = [getattr(link, name, None) for name in LINK_SPECS]
+        digest.update(single(pieces_of(pattern)) + single(settings))
     return digest.hexdigest()

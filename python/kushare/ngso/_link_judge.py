@@ -2,7 +2,7 @@
 
 import enum
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from kushare.ngso._element_sets import SECONDS_PER_DAY
 from kushare.ngso._emission import follows_s1503_rule
 from kushare.ngso._evidence import Criteria, least_share, unmet_peak_db
 from kushare.ngso._flight import Aim, Flight, Record
-from kushare.ngso._long_run import long_run, whole_circle_deg, worst_azimuths
+from kushare.ngso._long_run import long_run, long_run_of, whole_circle_deg, worst_azimuths
 from kushare.ngso._peak import single_peaks
 from kushare.ngso._receiver import Receiver
 
@@ -75,8 +75,7 @@ class _Case:
 
     aim: Aim
     criteria: Criteria
-    bounds: _Bounds | None = None
-    certain: Row | None = None  # the verdict that the bounds carry
+    bounds: _Bounds | None
     row: Row = field(init=False)
 
 
@@ -97,13 +96,15 @@ class Judge:
         cases = [case for group in groups for case in group]
         waiting = []
         for case in cases:
-            if self.until_settled and case.certain:
-                case.row = case.certain
+            if self.until_settled and (row := _sure_pass(case) or _sure_failure(case)):
+                case.row = row
             else:
                 waiting.append(case)
         for duration_s in DURATIONS_S if self.until_settled else (self.flight.duration_s,):
             flight = self.flight.lasting(duration_s)
-            for case, record in zip(waiting, _records(flight, waiting, threads), strict=True):
+            for case, record in zip(
+                waiting, _records(flight, [case.aim for case in waiting], threads), strict=True
+            ):
                 case.row = self._simulated(case, record, duration_s)
             lost = {id(case) for group in groups if _has_failed(group) for case in group}
             waiting = [c for c in waiting if c.row.doubts & _CURABLE and id(c) not in lost]
@@ -121,16 +122,18 @@ class Judge:
         else:
             azimuths = whole_circle_deg(receiver)
         criteria, cuts_db = replace(self.criteria, link=link), atpc_cuts_db(link)
-        cases = [_Case(Aim(receiver, one, cuts_db), criteria) for one in azimuths.tolist()]
-        if self.integrable:
-            found = np.transpose(long_run(systems, receiver, azimuths, peaks=True)).tolist()
-            for case, figures in zip(cases, found, strict=True):
-                case.bounds = _Bounds(*figures)
-                case.certain = _by_bounds(case.aim.azimuth_deg, case.bounds, criteria)
-        return cases
+        aims = [self.flight.aim(receiver, azimuth, cuts_db) for azimuth in azimuths.tolist()]
+        return [_Case(aim, criteria, self._bounds(aim)) for aim in aims]
+
+    def _bounds(self, aim: Aim) -> _Bounds | None:
+        if not self.integrable:
+            return None
+        found = long_run_of(aim.view, self.flight.systems, aim.receiver, peaks=True)
+        return _Bounds(*(figures.item() for figures in found))
 
     def _simulated(self, case: _Case, record: Record, duration_s: float) -> Row:
-        verdict, settling = assess(Distribution(record.summary), **vars(case.criteria)), record[1]
+        verdict = assess(Distribution(record.summary), **vars(case.criteria))
+        settling = record.convergence
         spread = settling.uncertainty_percent / verdict.fdp_percent if verdict.fdp_percent else 0.0
         figure, budget = verdict.long_term_percent, verdict.budget_percent
         doubts = Doubts(0)
@@ -144,10 +147,12 @@ class Judge:
                 self._single_peak(case), verdict.fdp_percent, verdict.max_in_db, case.criteria
             )
             doubts |= Doubts.PEAK_NOT_MET * bool(peak_db > -math.inf)
-        if case.certain and case.certain.compliant != verdict.compliant:
-            doubts |= Doubts.LONG_RUN_DISAGREES * (not doubts and verdict.short_term_compliant)
-        elif case.certain and not verdict.compliant:
+            if not doubts and _sure_failure(case):
+                doubts = Doubts.LONG_RUN_DISAGREES
+        elif doubts and _sure_failure(case):
             doubts = Doubts(0)
+        elif not doubts and verdict.short_term_compliant and _sure_pass(case):
+            doubts = Doubts.LONG_RUN_DISAGREES
         return Row(
             case.aim.azimuth_deg,
             *(getattr(verdict, name) for name in Row._fields[1:9]),
@@ -183,7 +188,7 @@ class Judge:
             at_mask = [(run.fdp_percent[0], run.sure_peak_db[0]) for run in runs]
         else:
             flight = replace(self.flight, systems=loud).lasting(DURATIONS_S[0])
-            records = _records(flight, cases, threads)
+            records = _records(flight, [flight.aim(*case.aim[:3]) for case in cases], threads)
             at_mask = [(one.convergence.fdp_percent[-1], one.summary.max_db) for one in records]
         for case, (fdp_percent, peak_db) in zip(cases, at_mask, strict=True):
             row = case.row
@@ -200,43 +205,58 @@ class Judge:
                 case.row = row._replace(others_limit_db=limit_db, doubts=doubts)
 
 
-def _records(flight: Flight, cases: list[_Case], threads: int) -> list[Record]:
-    size, aims = LINKS_A_THREAD * threads, [case.aim for case in cases]
-    return [
-        record
-        for first in range(0, len(aims), size)
-        for record in flight.records(aims[first : first + size], threads)
-    ]
+def _records(flight: Flight, aims: list[Aim], threads: int) -> Iterator[Record]:
+    size = LINKS_A_THREAD * threads
+    for first in range(0, len(aims), size):
+        yield from flight.records(aims[first : first + size], threads)
 
 
-def _by_bounds(azimuth_deg: float, bounds: _Bounds, criteria: Criteria) -> Row | None:
-    """Return a pass by the upper bounds, a failure by the lower ones, or None."""
-    factor = limits.D_LT_FACTOR if criteria.measure == "d_lt" else 1.0
+def _sure_pass(case: _Case) -> Row | None:
+    """Return the verdict if the upper bounds comply."""
+    if not (bounds := case.bounds) or bounds.peak_bound_db >= limits.REACHES_LIMIT_DB:
+        return None
+    figure = bounds.fdp_percent * (limits.D_LT_FACTOR if case.criteria.measure == "d_lt" else 1)
+    if figure > limits.BUDGET_PERCENT:
+        return None
+    row = _by_sums(case, bounds.peak_bound_db, figure, case.criteria.link)
+    if row.long_term_percent * (1 + _INTEGRAL_ERROR) > row.budget_percent:
+        return None
+    return row._replace(fdp_percent=bounds.fdp_percent)
 
-    def judged(peak_db: float, fdp: float, figure: float, link: Link | None) -> Row:
-        sums = judge_sums(peak_db, figure, link=link, atpc_weighting=criteria.atpc_weighting)
-        figure, budget = float(sums.long_term_percent), float(sums.budget_percent)
-        met = peak_db <= limits.SHORT_TERM_LIMIT_DB, figure <= budget
-        headroom_db = float(sums.headroom_db)
-        return Row(
-            azimuth_deg, all(met), *met, headroom_db, peak_db, fdp, figure, budget, bounds[0]
-        )
 
-    most, least = bounds.fdp_percent, bounds.least_fdp_percent
-    if bounds.peak_bound_db < limits.REACHES_LIMIT_DB and factor * most <= limits.BUDGET_PERCENT:
-        row = judged(bounds.peak_bound_db, most, factor * most, criteria.link)
-        if row.long_term_percent * (1 + _INTEGRAL_ERROR) <= row.budget_percent:
-            return row
-    figure = least
-    if criteria.measure == "d_lt":  # which leaves out the strongest millionth of the time
-        figure = factor * max(least - 100 * limits.TAIL_FRACTION * from_db(bounds[3]), 0.0)
-    strict = criteria.short_term == "strict"
-    too_high = strict and bounds.sure_peak_db > limits.SHORT_TERM_LIMIT_DB + _PEAK_ERROR_DB
+def _sure_failure(case: _Case) -> Row | None:
+    """Return the verdict if a lower bound does not comply."""
+    if not (bounds := case.bounds):
+        return None
+    figure = bounds.least_fdp_percent
+    if case.criteria.measure == "d_lt":  # which leaves out the strongest millionth of the time
+        left_out = 100 * limits.TAIL_FRACTION * float(from_db(bounds.peak_bound_db))
+        figure = limits.D_LT_FACTOR * max(figure - left_out, 0.0)
+    # How long a peak lasts is not known, so it cannot fail the soft form.
+    peak_db = bounds.sure_peak_db if case.criteria.short_term == "strict" else -math.inf
+    too_high = peak_db > limits.SHORT_TERM_LIMIT_DB + _PEAK_ERROR_DB
     if not too_high and figure * (1 - _INTEGRAL_ERROR) <= limits.BUDGET_PERCENT:
         return None
-    # How long a peak lasts is not known, so the soft form cannot be said to fail.
-    peak_db = bounds.sure_peak_db if strict else min(bounds.sure_peak_db, 0.0)
-    return judged(peak_db, least, figure, None)._replace(max_in_db=bounds.sure_peak_db)
+    row = _by_sums(case, peak_db, figure, None)  # what ATPC adds is not certain
+    return row._replace(max_in_db=bounds.sure_peak_db, fdp_percent=bounds.least_fdp_percent)
+
+
+def _by_sums(case: _Case, peak_db: float, figure_percent: float, link: Link | None) -> Row:
+    weighting = case.criteria.atpc_weighting
+    sums = judge_sums(peak_db, figure_percent, link=link, atpc_weighting=weighting)
+    figure, budget = float(sums.long_term_percent), float(sums.budget_percent)
+    met = peak_db <= limits.SHORT_TERM_LIMIT_DB, figure <= budget
+    return Row(
+        case.aim.azimuth_deg,
+        all(met),
+        *met,
+        headroom_db=float(sums.headroom_db),
+        max_in_db=peak_db,
+        fdp_percent=figure_percent,
+        long_term_percent=figure,
+        budget_percent=budget,
+        long_run_fdp_percent=case.bounds.fdp_percent if case.bounds else math.nan,
+    )
 
 
 def _has_failed(group: list[_Case]) -> bool:

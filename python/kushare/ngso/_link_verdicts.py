@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any, ClassVar
 
 import numpy as np
@@ -138,7 +138,7 @@ class LinkVerdicts(Result):
 
         A figure that does not apply, or is infinite since no satellite is ever seen, is None.
         """
-        names = list(self.__dataclass_fields__)
+        names = [one.name for one in fields(self)]
         columns = {name: getattr(self, name) for name in names[: names.index("defaults")]}
         return {
             name: list(cells)

@@ -119,6 +119,7 @@ def assess_links(
     start_days = start_days_of(joined(systems), start)
     table = as_columns("links", links, columns=columns, skip_bad_rows=skip_bad_rows, end="rx")
     register, notes = read_register(table, defaults, antennas, link)
+    register.receivers([0])  # refuses a bad setting for all links, before any file is written
 
     systems, intervals, dropped = screened(
         systems,

@@ -18,7 +18,7 @@ from kushare.ngso._shells import shells_of
 from kushare.ngso._sky import Sky, kernel_view
 from kushare.ngso._systems import Constellations, Emissions, Systems, systems_of
 
-_TOLERANCE = 0.004  # between a mesh and one twice as fine, whose own error is far less
+_TOLERANCE = 0.002  # between a mesh and one twice as fine, whose own error is far less
 _BETWEEN_POINTS_DB = 1.0  # by which a peak may pass the highest of the mesh's points
 _WIDEST_BEAM_DEG = 10.0
 _ANY_RADIUS_KM = 1e6  # a view asks for the highest only to cull satellites, and here are none
@@ -100,12 +100,26 @@ def long_run(
     rough: bool = False,
 ) -> LongRun:
     """Integrate at each azimuth, or raise `NoLongRunError`. ``rough`` is good to a few percent."""
+    view = kernel_view(systems, receiver, azimuths_deg, _ANY_RADIUS_KM)
+    return long_run_of(view, systems, receiver, threads, peaks=peaks, rough=rough)
+
+
+def long_run_of(
+    view: _core.OrbitView,
+    systems: Systems,
+    receiver: Receiver,
+    threads: int = 1,
+    *,
+    peaks: bool,
+    rough: bool = False,
+) -> LongRun:
+    """Do the same, for a caller that has the receiver's view of the systems already."""
     shells = [shells_of(system.constellation) for system in systems]
     elevation_deg = receiver.elevation_deg
     if receiver.refraction:
         elevation_deg = Sky(receiver, systems[0].emission).free_space_deg(elevation_deg)
     figures = _core.long_run_integrate(
-        kernel_view(systems, receiver, azimuths_deg, _ANY_RADIUS_KM),
+        view,
         shells,
         math.radians(elevation_deg),
         math.radians(min(receiver.antenna.beamwidth_deg, _WIDEST_BEAM_DEG)) / 2,
