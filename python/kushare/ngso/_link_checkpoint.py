@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 from hashlib import sha256
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from kushare._base.checks import FloatArray, integer
 from kushare._base.files import PathLike, as_path, read_archive, write_archive
@@ -59,7 +59,7 @@ class Ledger:
         self._pace = Pace()
         self._saved = -1
         if self._path and self._path.exists():
-            self._resume(*read_archive(self._path, _FORMAT, _VERSION, _LARGEST_BYTES))
+            self._resume(self._path, *read_archive(self._path, _FORMAT, _VERSION, _LARGEST_BYTES))
         self.save()  # to fail early, if it fails
 
     def add(self, rows: FloatArray, remarks: Remarks) -> None:
@@ -80,10 +80,10 @@ class Ledger:
             write_archive(self._path, _FORMAT, _VERSION, header, members)
         self._saved = self.done
 
-    def _resume(self, header: dict[str, Any], members: dict[str, bytes]) -> None:
+    def _resume(self, path: Path, header: dict[str, Any], members: dict[str, bytes]) -> None:
         if not isinstance(stored := header.get("scenario"), dict):
-            raise InputError(f"{self._path} is a damaged checkpoint: it describes no scenario")
-        refuse_another(self._path, stored, self._scenario)
+            raise InputError(f"{path} is a damaged checkpoint: it describes no scenario")
+        refuse_another(path, stored, self._scenario)
         try:
             done = integer("links", header["links"], high=len(self.rows))
             rows = np.frombuffer(members["rows"], "<f8").reshape(done, self.rows.shape[1])
@@ -93,7 +93,7 @@ class Ledger:
                 counts = integer("a row", row, high=done - 1), integer("a count", links)
                 self.remarks.add(Remark(text, bool(is_grave), *counts))
         except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{self._path} is a damaged checkpoint: {error}") from error
+            raise InputError(f"{path} is a damaged checkpoint: {error}") from error
         self.rows[:done] = rows
         self.done = self._saved = done
 
@@ -116,7 +116,7 @@ def _describe(judge: Judge, register: Register) -> dict[str, Any]:
 def _digest(register: Register) -> str:
     """Digest the rows in single precision, so that another machine's last digits agree."""
 
-    def single(values: ArrayLike) -> bytes:
+    def single(values: object) -> bytes:
         return np.nan_to_num(np.array(values, np.float64), nan=1e9).astype("<f4").tobytes()
 
     digest = sha256()

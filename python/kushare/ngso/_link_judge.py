@@ -13,13 +13,14 @@ from kushare._base.units import from_db
 from kushare.antenna import doubts_about
 from kushare.f1494 import Distribution, Link, assess, atpc_cuts_db, judge_sums, limits
 from kushare.ngso import _silence
+from kushare.ngso._doubt_rules import FAR_UNDER, Criteria, is_far_under, least_share, unmet_peak_db
 from kushare.ngso._element_sets import SECONDS_PER_DAY
 from kushare.ngso._emission import follows_s1503_rule
-from kushare.ngso._evidence import Criteria, least_share, unmet_peak_db
 from kushare.ngso._flight import Aim, Flight, Record
 from kushare.ngso._long_run import long_run, long_run_of, whole_circle_deg, worst_azimuths
 from kushare.ngso._peak import single_peaks
 from kushare.ngso._receiver import Receiver
+from kushare.ngso._systems import Systems
 
 LINKS_A_THREAD = 64
 # A link that nothing has settled is simulated for each of these in turn.
@@ -37,6 +38,7 @@ class Doubts(enum.IntFlag):
     LONG_RUN_DISAGREES = 8
     SILENT_SATELLITES = 16
     DOUBTFUL_ANTENNA = 32
+    NOTHING_IN_VIEW = 64
 
 
 _CURABLE = ~(Doubts.SILENT_SATELLITES | Doubts.DOUBTFUL_ANTENNA)
@@ -119,6 +121,9 @@ class Judge:
             azimuths = np.atleast_1d(given)
         elif self.integrable:
             azimuths = worst_azimuths(systems, receiver, threads)
+            if silent := self._silent(receiver):  # whose side lobes would be worst elsewhere
+                loud = worst_azimuths(_opened(systems, silent), receiver, threads)
+                azimuths = np.append(azimuths, np.setdiff1d(loud, azimuths))
         else:
             azimuths = whole_circle_deg(receiver)
         criteria, cuts_db = replace(self.criteria, link=link), atpc_cuts_db(link)
@@ -140,8 +145,16 @@ class Judge:
         if verdict.short_term_compliant:  # a peak that was met did occur
             if settling.converged:
                 doubts |= Doubts.CLOSE_TO_THE_BUDGET * (abs(figure - budget) < figure * spread)
-            elif verdict.compliant or figure * least_share(spread, duration_s) <= budget:
-                doubts |= Doubts.NOT_CONVERGED
+            elif not verdict.compliant:
+                doubts |= Doubts.NOT_CONVERGED * bool(
+                    figure * least_share(spread, duration_s) <= budget
+                )
+            else:
+                borne_out = duration_s >= DURATIONS_S[-1]
+                if case.bounds:
+                    borne_out = case.bounds.fdp_percent < FAR_UNDER * budget
+                if not (borne_out and is_far_under(figure, spread, budget, duration_s)):
+                    doubts |= Doubts.NOT_CONVERGED
         if verdict.compliant:
             peak_db = unmet_peak_db(
                 self._single_peak(case), verdict.fdp_percent, verdict.max_in_db, case.criteria
@@ -153,9 +166,8 @@ class Judge:
             doubts = Doubts(0)
         elif not doubts and verdict.short_term_compliant and _sure_pass(case):
             doubts = Doubts.LONG_RUN_DISAGREES
-        return Row(
-            case.aim.azimuth_deg,
-            *(getattr(verdict, name) for name in Row._fields[1:9]),
+        figures = (getattr(verdict, name) for name in Row._fields[1:9])
+        return Row(case.aim.azimuth_deg, *figures)._replace(
             long_run_fdp_percent=case.bounds.fdp_percent if case.bounds else math.nan,
             simulated_s=duration_s,
             doubts=doubts,
@@ -168,21 +180,19 @@ class Judge:
         systems = self.flight.systems
         return max(float(single_peaks(one, receiver, azimuths).counted[0]) for one in systems)
 
+    def _silent(self, receiver: Receiver) -> set[int]:
+        """Number the systems of which some satellites in view are taken as silent."""
+        return {k for k, one in enumerate(self.flight.systems) if _silence.silencers(one, receiver)}
+
     def _weigh_silence(self, passes: list[_Case], threads: int) -> None:
         """Find how far under the mask the satellites that were taken as silent must stay."""
         systems = self.flight.systems
-        silent = [
-            [bool(_silence.silencers(system, case.aim.receiver)) for system in systems]
-            for case in passes
-        ]
-        if not (cases := [case for case, some in zip(passes, silent, strict=True) if any(some)]):
+        silent = [self._silent(case.aim.receiver) for case in passes]
+        if not (cases := [case for case, some in zip(passes, silent, strict=True) if some]):
             return
-        opened = np.any(silent, axis=0)
-        loud = tuple(
-            replace(one, emission=_silence.opened(one.emission)) if is_silent else one
-            for one, is_silent in zip(systems, opened, strict=True)
-        )
-        by_the_text = all(follows_s1503_rule(systems[k].emission) for k in np.flatnonzero(opened))
+        opened = {k for some in silent for k in some}
+        loud = _opened(systems, opened)
+        by_the_text = all(follows_s1503_rule(systems[k].emission) for k in opened)
         if self.integrable:
             runs = (long_run(loud, *case.aim[:2], peaks=True) for case in cases)
             at_mask = [(run.fdp_percent[0], run.sure_peak_db[0]) for run in runs]
@@ -203,6 +213,13 @@ class Judge:
             if limit_db < 0:
                 doubts = row.doubts | Doubts.SILENT_SATELLITES * (not by_the_text)
                 case.row = row._replace(others_limit_db=limit_db, doubts=doubts)
+
+
+def _opened(systems: Systems, silent: set[int]) -> Systems:
+    return tuple(
+        replace(one, emission=_silence.opened(one.emission)) if k in silent else one
+        for k, one in enumerate(systems)
+    )
 
 
 def _records(flight: Flight, aims: list[Aim], threads: int) -> Iterator[Record]:
@@ -267,7 +284,10 @@ def _worst(group: list[_Case]) -> Row:
     """A sure failure at one azimuth settles the link; else a doubt at any azimuth stays."""
     rows = [case.row for case in group]
     if _has_failed(group):
-        return min((row for row in rows if not row.doubts), key=lambda row: row.headroom_db)
+        return min(
+            (row for row in rows if not row.compliant and not row.doubts),
+            key=lambda row: row.headroom_db,
+        )
     worst = min(rows, key=lambda row: (row.compliant, row.headroom_db))
     doubts = np.bitwise_or.reduce([row.doubts for row in rows])
     if worst.compliant and doubts_about(group[0].aim.receiver.antenna):

@@ -39,6 +39,7 @@ _ADVICE = {
         "level as others_db, which others_limit_db bounds for each link"
     ),
     Doubts.DOUBTFUL_ANTENNA: "the antenna's pattern holds a likely slip",
+    Doubts.NOTHING_IN_VIEW: "no satellite ever counts, which is more likely a slip than a pass",
 }
 
 
@@ -285,6 +286,9 @@ def verdicts_of(
     """Make the result from a `Row` for each link."""
     columns: dict[str, Any] = dict(zip(Row._fields, rows.T, strict=True))
     flags = columns.pop("doubts").astype(np.intp)
+    if not columns["fdp_percent"].any():
+        flags |= Doubts.NOTHING_IN_VIEW
+    columns |= {name: register.numbers[name] for name in _AS_READ}
     columns |= {name: columns[name] > 0 for name in _FLAGS}
     words = {
         code: ", ".join(str(one.name).lower().replace("_", " ") for one in Doubts(code))
@@ -308,7 +312,6 @@ def verdicts_of(
         doubt=tuple(words[code] for code in flags.tolist()),
         decided_by=tuple("simulation" if time else "integral" for time in columns["simulated_s"]),
         **columns,
-        **{name: register.numbers[name] for name in _AS_READ},
         gain_dbi=np.array([pattern.max_gain_dbi for pattern in register.antennas]),
         defaults=register.defaults,
         skipped=skipped,

@@ -12,8 +12,8 @@ from kushare._base.units import in_seconds
 from kushare.antenna import Pattern, doubts_about
 from kushare.f1494 import Link, check_options
 from kushare.ngso._constellation import satellites_of
+from kushare.ngso._doubt_rules import Criteria
 from kushare.ngso._element_sets import SECONDS_PER_DAY, describe_failures
-from kushare.ngso._evidence import Criteria
 from kushare.ngso._flight import Flight, distinct, interval_clock
 from kushare.ngso._link_checkpoint import Ledger, Remark, Remarks
 from kushare.ngso._link_judge import DURATIONS_S, LINKS_A_THREAD, Judge

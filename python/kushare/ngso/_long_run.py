@@ -2,7 +2,6 @@
 
 import math
 import warnings
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -99,7 +98,7 @@ def long_run(
     peaks: bool = False,
     rough: bool = False,
 ) -> LongRun:
-    """Integrate at each azimuth, or raise `NoLongRunError`. ``rough`` is good to a few percent."""
+    """Integrate at each azimuth, or raise `NoLongRunError`. ``rough`` is good to about 5 %."""
     view = kernel_view(systems, receiver, azimuths_deg, _ANY_RADIUS_KM)
     return long_run_of(view, systems, receiver, threads, peaks=peaks, rough=rough)
 
@@ -148,7 +147,7 @@ def worst_azimuths(systems: Systems, receiver: Receiver, threads: int = 1) -> Fl
     step_deg = float(circle[1])
     maxima = _apart(circle, scan.fdp_percent, max(receiver.antenna.beamwidth_deg, 3 * step_deg))
     for span_deg in (step_deg, step_deg / 4):
-        tried = np.round(np.add.outer(maxima, np.linspace(-span_deg, span_deg, 9)), 3) % 360.0
+        tried: FloatArray = (maxima[:, None] + np.linspace(-span_deg, span_deg, 9)).round(3) % 360.0
         fdp = long_run(systems, receiver, tried.ravel(), threads).fdp_percent.reshape(tried.shape)
         maxima = tried[np.arange(len(tried)), fdp.argmax(axis=1)]
     worst = maxima[np.argsort(-fdp.max(axis=1), kind="stable")]
@@ -158,7 +157,7 @@ def worst_azimuths(systems: Systems, receiver: Receiver, threads: int = 1) -> Fl
     return np.round(worst, 3)
 
 
-def _apart(circle_deg: FloatArray, values: FloatArray, apart_deg: float) -> Sequence[float]:
+def _apart(circle_deg: FloatArray, values: FloatArray, apart_deg: float) -> FloatArray:
     """Return the azimuths of the highest local maxima, no two of them within ``apart_deg``."""
     summits = (values >= np.roll(values, 1)) & (values >= np.roll(values, -1))
     summits &= values >= _NEAR_THE_WORST * values.max()
@@ -168,7 +167,7 @@ def _apart(circle_deg: FloatArray, values: FloatArray, apart_deg: float) -> Sequ
             chosen.append(azimuth)
         if len(chosen) == _MOST_MAXIMA:
             break
-    return chosen
+    return np.array(chosen)
 
 
 def fdp_by_latitude_percent(

@@ -10,6 +10,7 @@ from kushare.plot._figures import (
     render as render,
 )
 from kushare.plot._interference import exceedance
+from kushare.plot._links import fdp_by_latitude, links
 from kushare.plot._map import coordination
 from kushare.plot._margins import margins
 from kushare.plot._mask import mask
@@ -22,7 +23,9 @@ __all__ = [
     "coordination",
     "exceedance",
     "fdp_by_azimuth",
+    "fdp_by_latitude",
     "footprints",
+    "links",
     "margins",
     "mask",
     "pfd_mask",
