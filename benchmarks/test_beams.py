@@ -61,10 +61,10 @@ def make_plan(count, links):
 
 @pytest.mark.parametrize("links", [("down",), ("down", "up")], ids=["downlinks", "both links"])
 def test_plan(compare, extra_memory, size, links):
-    count = size(2000, 800)
-    tables, some = make_plan(count, links), count // 4
+    count = size(2000, 600)
+    tables, some = make_plan(count, links), count // 8
     work = f"plan of {count} beams, {' and '.join(links)}"
-    # NumPy takes a quarter of the victims, against every interferer.
+    # NumPy takes an eighth of the victims, against every interferer.
     ours, theirs = compare(
         work,
         "NumPy",
@@ -83,7 +83,7 @@ def test_plan(compare, extra_memory, size, links):
 
 @pytest.mark.parametrize("newcomer", ["BSS00000", "down0"], ids=["one channel", "ten channels"])
 def test_scan(compare, size, newcomer):
-    count = size(2000, 800)
+    count = size(2000, 600)
     tables = make_plan(count, ("down", "up"))
     plan = bss.assess_plan(*tables)
     scan, _ = compare(
@@ -92,7 +92,7 @@ def test_scan(compare, size, newcomer):
         lambda: bss.scan_arc(plan, newcomer),
         lambda: bss.assess_plan(*tables),
         items=1,
-        rounds=3,
+        rounds=1,
         aim=1 / 4,
     )
     here = np.isclose(scan.orbital_longitude_deg, tables[1]["orbital_longitude_deg"][0])

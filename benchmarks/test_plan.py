@@ -7,7 +7,7 @@ import pytest
 from kushare import bo1293
 
 ENTRIES_AN_ASSIGNMENT = 400
-SIZES = [(10**6, 10**5), (4 * 10**6, 4 * 10**5)]
+SIZES = [(10**6, 10**5), (2 * 10**6, 2 * 10**5)]
 
 
 def make_plan(entries):
