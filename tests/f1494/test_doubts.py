@@ -65,6 +65,7 @@ def test_a_doubt_unsettles_only_a_verdict_that_it_could_turn(levels, doubt, comp
 
 def test_small_doubts_add_up():
     assert assess(doubted([-13.0], Doubt("one", 0, 2), Doubt("two", 0, 2))).doubts == ("one", "two")
+    assert assess(doubted([-13.0], Doubt("one", 0, 2), Doubt("big", 0, 4))).doubts == ("big",)
 
 
 def test_doubts_outlive_saving_merging_and_aggregating(tmp_path):

@@ -155,9 +155,11 @@ class Criteria:
         return self.compliant & passes | (self.compliant ^ True) & fails
 
     def unsettling(self, doubts: tuple[Doubt, ...]) -> tuple[str, ...]:
-        """Return the doubts that together could turn one record's verdict; none if they cannot."""
+        """Return the doubts that could turn one record's verdict: each alone, or else together."""
         if self.stands(doubts):
             return ()
+        if alone := tuple(doubt.text for doubt in doubts if not self.stands((doubt,))):
+            return alone
         if self.compliant:
             return tuple(doubt.text for doubt in doubts if doubt.peak_rise_db + doubt.mean_rise_db)
         return tuple(doubt.text for doubt in doubts if doubt.mean_fall_db)

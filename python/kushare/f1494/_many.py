@@ -155,7 +155,7 @@ def _gathered(
 
 
 def _about(sentence: str, names: list[str], count: int) -> str:
-    if len(names) == count:
+    if len(names) == count or (len(names) == 1 and sentence.startswith(f"{names[0]} ")):
         return sentence
     more = len(names) - _NAMES_LISTED
     return f"{', '.join(names[:_NAMES_LISTED])}{f' and {more:,} more' * (more > 0)}: {sentence}"
