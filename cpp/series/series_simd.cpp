@@ -10,9 +10,12 @@ using simd::Doubles;
 using simd::lanes;
 using simd::Words;
 
+// The bin is in the low bits of a double, whose exponent a caller takes off as suits it.
 struct Binned {
-    Words bin, word;
+    Words biased_bin, word;
 };
+
+constexpr std::uint64_t bias = 0x4330000000000000;  // the bits of 2^52
 
 KUSHARE_INLINE Binned binned(Doubles level) {
     constexpr double bin_shift = 0x1p52 + zero_db_bin;
@@ -32,8 +35,7 @@ KUSHARE_INLINE Binned binned(Doubles level) {
     const Doubles slope =
         xsimd::fma(xsimd::fma(depth, Doubles(c3), Doubles(c2)), depth, Doubles(c1));
     const Doubles word = xsimd::fma(slope, depth, Doubles(word_shift));
-    const Words exponent = simd::bits_of(0x1p52);
-    return {simd::bits_of(shifted) ^ exponent, simd::bits_of(word) ^ exponent};
+    return {simd::bits_of(shifted), simd::bits_of(word) ^ Words(bias)};
 }
 
 constexpr std::size_t group = 32;
@@ -58,7 +60,7 @@ class Binner {
             lowest_ = xsimd::min(lowest_, level);
             highest_ = xsimd::max(highest_, level);
             const Binned sample = binned(level);
-            place(sample.bin).store_aligned(bins + k);
+            place(sample.biased_bin).store_aligned(bins + k);
             sample.word.store_aligned(words + k);
         }
         return xsimd::all(under);
@@ -67,7 +69,8 @@ class Binner {
     [[nodiscard]] Extent extent() const {
         const double lowest = xsimd::reduce_min(lowest_);
         const double highest = xsimd::reduce_max(highest_);
-        return {lowest, highest, binned(lowest).bin.first(), binned(highest).bin.first()};
+        return {lowest, highest, binned(lowest).biased_bin.first() - bias,
+                binned(highest).biased_bin.first() - bias};
     }
 
   private:
@@ -88,8 +91,8 @@ bool bin_block(const double* levels, std::size_t count, Block& block) {
     for (std::size_t i = 0; i < count; i += group) {
         const double* some = whole_group(levels + i, count - i, padded);
         if (!binner.bin(
-                some, highest_db, block.bins + i, block.words + i, [](Words bin) { return bin; },
-                [](std::size_t) {}))
+                some, highest_db, block.bins + i, block.words + i,
+                [](Words bin) { return bin - Words(bias); }, [](std::size_t) {}))
             return false;
     }
     block.extent = binner.extent();
@@ -172,7 +175,7 @@ bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* 
     alignas(64) std::uint64_t words[group];
     T padded[group];
     std::size_t waiting = 0;
-    const Words base(reinterpret_cast<std::uintptr_t>(totals));
+    const Words base(reinterpret_cast<std::uintptr_t>(totals) - (bias << 3U));
     const auto address_of = [&](Words bin) { return base + (bin << 3); };
     const auto add_waiting = [&](std::size_t first) {
 #pragma GCC unroll 8

@@ -1,5 +1,6 @@
 """Interference into a fixed link, over time."""
 
+import os
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -73,6 +74,8 @@ def exceedance(source: Assessment | Simulation | Source, *, ax: "Axes | None" = 
 def _headroom(verdicts: Assessments, *, ax: "Axes") -> "Axes":
     """Draw the headroom of the records that have least, as bars."""
     rooms, names = np.ravel(verdicts.headroom_db), record_names(verdicts)
+    folder = os.path.commonprefix(names).rpartition(os.sep)[0] + os.sep
+    names = [name.removeprefix(folder) for name in names]
     shown = np.argsort(rooms, kind="stable")[:_MOST_BARS]
     passed, settled = np.ravel(verdicts.compliant)[shown], np.ravel(verdicts.conclusive)[shown]
     lengths = np.clip(rooms[shown], -_WIDEST_SPAN_DB, _WIDEST_SPAN_DB)
