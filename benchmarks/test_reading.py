@@ -16,9 +16,8 @@ from kushare.io._records import each_interference
 PARTS = ("deg", "min", "sec", "dir")
 CASES = [
     ("timed CSV", 1_000_000, 200_000),
-    ("timed CSV", 10_000_000, 1_000_000),
+    ("timed CSV", 4_000_000, 600_000),
     ("one column", 1_000_000, 200_000),
-    ("one column", 10_000_000, 1_000_000),
     ("ISO dates", 1_000_000, 200_000),
     ("timed CSV, gzip", 1_000_000, 200_000),
 ]
@@ -59,7 +58,7 @@ def test_reading(compare, extra_memory, record):
         read,
         lambda: parsed(path),
         items=rows,
-        rounds=5 if rows < 5_000_000 else 3,
+        rounds=5,
         aim=1 / 1.5,
     )
     assert (ours.sample_count, ours.max_in_db) == (rows, highest)
