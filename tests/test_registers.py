@@ -95,7 +95,18 @@ def test_a_longitude_is_told_from_an_exponent(table, cell, degrees):
 
 @pytest.mark.parametrize(
     "cell",
-    ["1°30'E", "47°75'N", "47°30'61\"", "-47°30'N", "N47°30'S", "47.5°30'", '47°30"', "47°30'O"],
+    [
+        "1°30'E",
+        "47°75'N",
+        "47°30'61\"",
+        "-47°30'N",
+        "N47°30'S",
+        "47.5°30'",
+        '47°30"',
+        "47°30'O",
+        "4.5-",
+        "7-",
+    ],
 )
 def test_a_spoilt_latitude_is_refused(table, cell):
     with pytest.raises(InputError, match=r"(line 3|row 1): lat is .*12°30'15\"N, with N or S"):

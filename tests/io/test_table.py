@@ -2,6 +2,7 @@ import bz2
 import gzip
 import io
 import lzma
+import subprocess
 import sys
 import zipfile
 
@@ -244,3 +245,13 @@ def test_read_text_decodes_unpacks_and_has_a_limit(write, monkeypatch):
     monkeypatch.setattr(_text, "MAX_TEXT_BYTES", 100)
     with pytest.raises(InputError, match="more than the limit"):
         read_text(write("line\n" * 100))
+
+
+def test_reading_a_plain_table_does_not_load_pandas(write):
+    path = write("id,lat,x\na,47.5,\nb,48,2\n")
+    code = (
+        "import sys; from kushare.io import read_table; from kushare._base.checks import Spec; "
+        "t = read_table(sys.argv[1]); t.texts('id'); t.numbers('latitude_deg', Spec('deg')); "
+        "t.numbers('x', Spec(), optional=True); sys.exit('pandas' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code, path], check=True)

@@ -1,10 +1,11 @@
 """Numbers that registers write in other ways: degrees, minutes and seconds; designators."""
 
 import re
+from functools import partial
 
 import numpy as np
 
-from kushare._base.cells import ArrowArray, Mask
+from kushare._base.cells import ArrowArray, Mask, from_arrow
 from kushare._base.checks import FloatArray
 
 HEMISPHERES = {"latitude": "NS", "longitude": "EW"}
@@ -14,7 +15,7 @@ _SEXAGESIMAL = (
     rf"^(?P<sign>[-+]?)\s*(?P<before>[NSEW]?)\s*(?P<degrees>{_NUMBER})"
     rf"(?:(?:\s*°?\s*(?P<middle>[NSEW])\s*|\s*[°:]\s*|\s+|-)(?P<minutes>{_NUMBER})"
     rf"""(?:(?:\s*[':]\s*|\s+|-)(?P<seconds>{_NUMBER})(?:\s*")?|\s*')?|\s*°)?"""
-    r"[\s-]*(?P<after>[NSEW]?)$"
+    r"\s*(?:-?\s*(?P<after>[NSEW]))?$"
 )
 # 21E00 is a longitude, but 1e01, 1E1 and 1.5E01 are numbers.
 _DECIMAL = r"^\s*[-+]?(?:[\d.,]*(?:[eE][-+]\d+|e\d+|E\d)?|\d*[.,]\d*E\d+)\s*$"
@@ -36,10 +37,6 @@ _DESIGNATOR = re.compile(
 _LETTER_HZ = {"H": 0, "K": 3, "M": 6, "G": 9}
 
 
-def _mask(flags: ArrowArray) -> Mask:
-    return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False))
-
-
 def sexagesimal(text: ArrowArray, axis: str) -> tuple[FloatArray, Mask] | None:
     """Read the angles that are not plain numbers, and tell which name their hemisphere.
 
@@ -48,13 +45,14 @@ def sexagesimal(text: ArrowArray, axis: str) -> tuple[FloatArray, Mask] | None:
     import pyarrow as pa
     import pyarrow.compute as pc
 
-    marked = ~_mask(pc.match_substring_regex(text, _DECIMAL))
+    flags = partial(from_arrow, dtype=np.bool_)
+    marked = ~flags(pc.match_substring_regex(text, _DECIMAL))
     if not marked.any():
         return None
     text = pc.utf8_trim_whitespace(text.filter(marked))
     text = pc.utf8_upper(pc.replace_substring_regex(text, _LETTERED, "\\1°\\2'\\3\""))
     fields = pc.extract_regex(text, _SEXAGESIMAL)
-    if fields.null_count or _mask(pc.match_substring_regex(text, _REWRITES[-1][0])).any():
+    if fields.null_count or flags(pc.match_substring_regex(text, _REWRITES[-1][0])).any():
         for pattern, replacement in _REWRITES:
             text = pc.replace_substring_regex(text, pattern, replacement)
         fields = pc.extract_regex(text, _SEXAGESIMAL)
@@ -69,15 +67,15 @@ def sexagesimal(text: ArrowArray, axis: str) -> tuple[FloatArray, Mask] | None:
 
     degrees, minutes, seconds = map(number, ("degrees", "minutes", "seconds"))
     letters = pc.binary_join_element_wise(*map(field, ("before", "middle", "after")), "")
-    positive, negative = (_mask(pc.equal(letters, one)) for one in HEMISPHERES.get(axis, "??"))
-    minus = _mask(pc.equal(field("sign"), "-"))
-    sound = (positive & ~minus) | negative | _mask(pc.equal(letters, ""))
+    positive, negative = (flags(pc.equal(letters, one)) for one in HEMISPHERES.get(axis, "??"))
+    minus = flags(pc.equal(field("sign"), "-"))
+    sound = (positive & ~minus) | negative | flags(pc.equal(letters, ""))
     sound &= np.isnan(minutes) | (degrees % 1 == 0)
     sound &= np.isnan(seconds) | (minutes % 1 == 0)
 
     angles = joined(degrees, minutes, seconds)
     digits = pc.binary_length(pc.replace_substring_regex(field("degrees"), "[.,].*", ""))
-    digits = np.asarray(digits.to_numpy(zero_copy_only=False))
+    digits = from_arrow(digits, np.int32)
     if (packed := (digits > 3) & np.isnan(minutes) & (positive | negative)).any():
         # Zeros in front may have been lost, so the longest cell shows whether seconds are given.
         has_seconds = int(digits[packed].max()) > (4 if axis == "latitude" else 5)

@@ -2,16 +2,31 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray
 
+_ItemT = TypeVar("_ItemT", bound=np.generic)
+
 Mask: TypeAlias = NDArray[np.bool_]
 Codes: TypeAlias = NDArray[np.int32]
 ArrowArray: TypeAlias = Any
+
+
+def from_arrow(array: ArrowArray, dtype: type[_ItemT]) -> NDArray[_ItemT]:
+    """Return numbers or flags, with any value at a null.
+
+    Arrow's own converters import pandas where it is installed, which takes longer than most reads.
+    """
+    import pyarrow as pa
+
+    if not len(array):
+        return np.empty(0, dtype)
+    array = array.cast(pa.uint8() if dtype is np.bool_ else pa.from_numpy_dtype(dtype))
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
 class Cells(ABC):

@@ -254,8 +254,10 @@ class Columns:
             raise error
         (_, reasons), self._refusal = self._refusal, None
         if not self.skips_bad_rows:
-            advice = remedy(". Mend it, or leave such rows out with {}", "skip_bad_rows", True)
-            raise InputError(f"{error}{advice * (len(self) > 1)}") from None
+            advice = remedy(" Mend it, or leave such rows out with {}", "skip_bad_rows", True)
+            if not advice or len(self) == 1:
+                raise error
+            raise InputError(f"{error}{'.' * (str(error)[-1] not in '.?')}{advice}") from None
         if len(reasons) == len(self):
             raise InputError(f"{error}. No row of {self.source} is left") from None
         more = [SkippedRow(self._position(n), self.where(n), why) for n, why in reasons.items()]

@@ -9,13 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kushare._base.advice import remedy
-from kushare._base.cells import ArrowArray, Cells, Codes, Mask
+from kushare._base.cells import ArrowArray, Cells, Codes, Mask, from_arrow
 from kushare._base.checks import FloatArray, warn
 from kushare._base.columns import column_key
 from kushare._base.memory import require_memory
 from kushare._base.runtime import thread_count
 from kushare.errors import InputError
-from kushare.io._tables.numbers import NumberStyle
+from kushare.io._tables.numbers import NumberStyle, without_nulls
 from kushare.io._tables.rows import Batch, Rows
 
 
@@ -71,8 +71,10 @@ class FileCells(Cells):
                 cells = pc.if_else(passed[rows], None, cells)
             values[rows] = parsed = style.parse(cells)
             if np.isnan(parsed).any() and not pa.types.is_floating(cells.type):
-                text = pc.utf8_trim_whitespace(cells.cast(pa.string()).fill_null(""))
-                if (bad := np.isnan(parsed) & (pc.binary_length(text).to_numpy() > 0)).any():
+                text = pc.utf8_trim_whitespace(without_nulls(cells.cast(pa.string())))
+                if (
+                    bad := np.isnan(parsed) & (from_arrow(pc.binary_length(text), np.int32) > 0)
+                ).any():
                     unread = np.zeros(len(self), bool) if unread is None else unread
                     unread[rows] = bad
         if unit == "%" and self._rows.stored_units.get(column) == "fraction":
@@ -87,7 +89,7 @@ class FileCells(Cells):
         chunks = [batch.columns[column] for batch in self._batches]
         if not chunks or not pa.types.is_string(chunks[0].type):
             return None
-        return pa.concat_arrays(chunks).fill_null("")
+        return without_nulls(pa.concat_arrays(chunks))
 
     def labels(self, column: int) -> tuple[Codes, list[str]]:
         if not self._batches:
@@ -99,7 +101,7 @@ class FileCells(Cells):
             distinct.setdefault(_label(cell), len(distinct))
             for cell in encoded.dictionary.to_pylist()
         ]
-        codes = encoded.indices.to_numpy()
+        codes = from_arrow(encoded.indices, np.int32)
         if len(distinct) < len(merged):
             codes = np.array(merged, np.int32)[codes]
         return codes, list(distinct)

@@ -1,7 +1,6 @@
 """Turns a column of Arrow cells into numbers, whatever its decimal mark.
 
-Arrays cross between Arrow and NumPy by their buffers: Arrow's own converters import pandas where it
-is installed, which takes longer than most reads.
+Arrays cross between Arrow and NumPy by their buffers, for the reason that `from_arrow` gives.
 """
 
 import re
@@ -17,7 +16,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from kushare._base.advice import is_offered, option, remedy, shown
-from kushare._base.cells import ArrowArray
+from kushare._base.cells import ArrowArray, from_arrow
 from kushare._base.checks import FloatArray
 from kushare.io._tables.spelling import MINUS_SIGNS, UNCOMPUTED, is_clock, split_number
 
@@ -63,10 +62,15 @@ def as_floats(cells: ArrowArray) -> NDArray[np.floating]:
     """Return numbers as float32 or float64, with NaN for a null."""
     if cells.type not in (pa.float32(), pa.float64()):
         cells = cells.cast(pa.float64(), safe=False)
-    if cells.null_count or not len(cells):
-        return np.asarray(cells.to_numpy(zero_copy_only=False))
-    kind = f"f{cells.type.byte_width}"
-    return np.frombuffer(cells.buffers()[1], kind, cells.offset + len(cells))[cells.offset :]
+    values: NDArray[np.floating]
+    values = from_arrow(cells, np.float32 if cells.type == pa.float32() else np.float64)
+    if cells.null_count:
+        return np.where(from_arrow(cells.is_valid(), np.bool_), values, np.nan)
+    return values
+
+
+def without_nulls(text: ArrowArray) -> ArrowArray:
+    return text.fill_null("") if text.null_count else text
 
 
 def decimal_mark(cells: Iterable[str], *, thousands: bool) -> str | None:
@@ -125,14 +129,16 @@ class NumberStyle:
         plain = pc.match_substring_regex(text, rf"^[+-]?\d+({mark}\d+)?([eE][+-]?\d+)?$")
         if self.decimal == ",":
             text = pc.replace_substring(text, ",", ".")
-        values = np.array(self.parse(pc.if_else(plain, text, None).cast(pa.float64())))
+        values = np.array(
+            self.parse(pc.if_else(plain, text, pa.nulls(len(text), text.type)).cast(pa.float64()))
+        )
         odd = np.flatnonzero(np.isnan(values))
-        distinct = cells.take(odd).fill_null("").dictionary_encode()
+        distinct = without_nulls(cells.take(number_array(odd))).dictionary_encode()
         parsed = np.full(len(distinct.dictionary), np.nan)
         for position, cell in enumerate(distinct.dictionary.to_pylist()):
             with suppress(ValueError):
                 parsed[position] = self._parse_cell(cell)
-        values[odd] = parsed[distinct.indices.to_numpy()]
+        values[odd] = parsed[from_arrow(distinct.indices, np.int32)]
         return values
 
     def _parse_cell(self, cell: str) -> float:
