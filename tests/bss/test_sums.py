@@ -55,7 +55,7 @@ def test_every_test_point_against_sums_written_out(name, simd):
 
 
 def test_the_plan_of_three_networks():
-    """The values are those of a separate coding of the same rules."""
+    """The values were worked out apart from this code."""
     names = ["WEST", "EAST", "SOUTH"]
     places = [
         (48.5, -4),

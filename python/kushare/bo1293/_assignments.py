@@ -113,7 +113,7 @@ def read_assignments(
     """
     table.require("id", "region")
     for field in ("frequency_mhz", *_AMPLIFIER_FIELDS):
-        if table.has(field):
+        if field in table.names:
             raise InputError(
                 f"{table.source} has a column {field}, which differs between the links; name it "
                 f"{on_link(field, 'down')} or {on_link(field, 'up')}"
