@@ -18,10 +18,15 @@ html_show_copyright = False
 myst_enable_extensions = ["deflist"]
 myst_heading_anchors = 3
 default_role = "py:obj"
-autodoc_default_options = {"members": True, "inherited-members": "BaseException"}
+autodoc_default_options = {
+    "members": True,
+    "inherited-members": "BaseException",
+    "exclude-members": "to_dict",
+}
 autodoc_typehints = "none"  # a name carries its unit, and the overloads would bury it
 napoleon_google_docstring = False
-napoleon_use_ivar = True
+napoleon_attr_annotations = False
+napoleon_custom_sections = [("Attributes", "params_style")]  # one entry may name several
 python_maximum_signature_line_length = 100
 
 

@@ -50,11 +50,6 @@ def command_of(function: Callable[..., None]) -> click.Command:
 
 def _parameter(name: str, hint: object, default: object) -> click.Parameter:
     kind, marks = get_args(hint)
-    if not isinstance(marks, Option):  # TYPER
-        names = [one for one in (marks.default, *(marks.param_decls or ())) if isinstance(one, str)]
-        marks = (Argument if type(marks).__name__ == "ArgumentInfo" else Option)(
-            *names, help=marks.help, metavar=marks.metavar
-        )
     if get_origin(kind) in (Union, UnionType):
         (kind,) = (one for one in get_args(kind) if one is not NoneType)
     is_list = get_origin(kind) is list
