@@ -469,6 +469,8 @@ def test_bad_rows_are_skipped_and_listed(table):
 def test_bad_rows_stop_the_reading_unless_asked_and_some_must_be_left(table):
     with pytest.raises(InputError, match=r"is 'x'.* leave such rows out with --skip-bad-rows"):
         sound_rows(table(["name", "eirp_dbm"], *ROWS), read_powers)
+    with pytest.raises(InputError, match=r"is 'x'; it must [a-z ]*$"):  # skipping would not help
+        sound_rows(table(["name", "eirp_dbm"], ROWS[1], ROWS[1]), read_powers)
     with pytest.raises(InputError, match=r"No row of .* is left"):
         sound_rows(table(["name", "eirp_dbm"], *ROWS[1:3], skip_bad_rows=True), read_powers)
     with pytest.raises(InputError, match="has no column eirp_dbw"):

@@ -124,8 +124,8 @@ def test_no_message_names_a_flag_that_no_command_has():
     """In the module of a command, only its own flags may be named."""
     everywhere = set().union(*FLAGS.values())
     for path in Path(kushare.__file__).parent.rglob("*.py"):
-        named = set()
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        named, source = set(), path.read_text(encoding="utf-8")
+        for node in ast.walk(ast.parse(source)) if FLAG.search(source) else ():
             if isinstance(node, ast.Constant) and isinstance(node.value, str):
                 named |= set(FLAG.findall(node.value))
         known = FLAGS[path.stem] if path.parent.name == "_commands" and named else everywhere

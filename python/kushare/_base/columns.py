@@ -6,7 +6,7 @@ however the table names and writes it.
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +68,7 @@ class Columns:
         self._readings: dict[str, str] = {}
         self._notes: dict[str, str] = {}
         self._warned: set[str] = set()
-        self._refusal: tuple[InputError, Mapping[int, str]] | None = None
+        self._refusal: tuple[InputError, Mapping[int, str], int] | None = None
 
     def __len__(self) -> int:
         return len(self.cells) if self._kept is None else len(self._kept)
@@ -238,27 +238,31 @@ class Columns:
         """Refuse the rows that are marked, if any are; `sound_rows` may then leave them out."""
         if rows.any():
             marked = np.flatnonzero(rows).tolist() if self.skips_bad_rows else [int(rows.argmax())]
-            self.reject_rows({n: reason if isinstance(reason, str) else reason(n) for n in marked})
+            reasons = {n: reason if isinstance(reason, str) else reason(n) for n in marked}
+            self._refuse(reasons, int(rows.sum()))
 
     def reject_rows(self, reasons: Mapping[int, str]) -> None:
         """As `reject`, with a reason for each row."""
         if reasons:
-            first = min(reasons)
-            error = InputError(f"{self.where(first)}: {reasons[first]}")
-            self._refusal = error, reasons
-            raise error
+            self._refuse(reasons, len(reasons))
+
+    def _refuse(self, reasons: Mapping[int, str], count: int) -> NoReturn:
+        first = min(reasons)
+        error = InputError(f"{self.where(first)}: {reasons[first]}")
+        self._refusal = error, reasons, count
+        raise error
 
     def drop_refused(self, error: InputError) -> None:
         """Leave out the rows that ``error`` refused; raise it if they must stay."""
         if self._refusal is None or self._refusal[0] is not error:
             raise error
-        (_, reasons), self._refusal = self._refusal, None
+        (_, reasons, count), self._refusal = self._refusal, None
         if not self.skips_bad_rows:
             advice = remedy(" Mend it, or leave such rows out with {}", "skip_bad_rows", True)
-            if not advice or len(self) == 1:
+            if not advice or count == len(self):
                 raise error
             raise InputError(f"{error}{'.' * (str(error)[-1] not in '.?')}{advice}") from None
-        if len(reasons) == len(self):
+        if count == len(self):
             raise InputError(f"{error}. No row of {self.source} is left") from None
         more = [SkippedRow(self._position(n), self.where(n), why) for n, why in reasons.items()]
         self.skipped = tuple(sorted([*self.skipped, *more], key=lambda one: one.row or 0))
