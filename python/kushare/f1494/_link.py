@@ -199,7 +199,7 @@ class Link(Result, Generic[FloatsT]):
 
 def net_margin_db(link: Link, loss_db: Floats) -> Floats:
     """Return the fade that a link still survives when it has lost this much margin."""
-    at_low_power = np.subtract(link.fade_margin_db - link.atpc_range_db, loss_db)
+    at_low_power = np.subtract(link.fade_margin_db, link.atpc_range_db) - loss_db
     # With more than the threshold left, ATPC acts before the outage: Table 1's "13 + 13".
     regained = np.where(at_low_power > link.atpc_threshold_db, link.atpc_range_db, 0.0)
     return np.asarray(at_low_power + regained)

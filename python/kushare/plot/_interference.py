@@ -2,6 +2,7 @@
 
 import os
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -74,8 +75,9 @@ def exceedance(source: Assessment | Simulation | Source, *, ax: "Axes | None" = 
 def _headroom(verdicts: Assessments, *, ax: "Axes") -> "Axes":
     """Draw the headroom of the records that have least, as bars."""
     rooms, names = np.ravel(verdicts.headroom_db), record_names(verdicts)
-    folder = os.path.commonprefix(names).rpartition(os.sep)[0] + os.sep
-    names = [name.removeprefix(folder) for name in names]
+    bare = [name.rpartition(os.sep)[2] for name in names]
+    if all(Path(name).suffix for name in names) and len(set(bare)) == len(bare):
+        names = bare  # files, which their folders do not tell apart
     shown = np.argsort(rooms, kind="stable")[:_MOST_BARS]
     passed, settled = np.ravel(verdicts.compliant)[shown], np.ravel(verdicts.conclusive)[shown]
     lengths = np.clip(rooms[shown], -_WIDEST_SPAN_DB, _WIDEST_SPAN_DB)
