@@ -27,7 +27,6 @@ from kushare.ngso._long_run import (
 )
 from kushare.ngso._mask_grids import (
     SILENCE_DB as SILENCE_DB,
-    Grids as Grids,
     GridsBuilder as GridsBuilder,
     Row as Row,
 )

@@ -16,11 +16,11 @@ from kushare.ngso._convergence import Convergence
 from kushare.ngso._doubt_rules import (
     FAR_UNDER,
     SAFE_UNCERTAINTIES,
-    Criteria as Criteria,
+    Criteria,
     is_far_under,
-    least_share as least_share,
+    least_share,
     sweep_spacing_deg,
-    unmet_peak_db as unmet_peak_db,
+    unmet_peak_db,
 )
 from kushare.ngso._emission import follows_s1503_rule
 from kushare.ngso._job import Job
