@@ -176,7 +176,10 @@ class Link(Result, Generic[FloatsT]):
     @property
     def full_power_range_db(self) -> FloatsT:
         """A_w of Annex 1, §4: the fade margin less the ATPC range and threshold."""
-        return cast("FloatsT", self.fade_margin_db - self.atpc_range_db - self.atpc_threshold_db)
+        margin_db: Floats = self.fade_margin_db
+        range_db: Floats = self.atpc_range_db
+        threshold_db: Floats = self.atpc_threshold_db
+        return cast("FloatsT", margin_db - range_db - threshold_db)
 
     @overload
     def fade_percent(self, depth_db: float) -> FloatsT: ...
