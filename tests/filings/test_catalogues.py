@@ -3,8 +3,10 @@
 import json
 import pickle
 import warnings
+from datetime import datetime
 
 import numpy as np
+import openpyxl
 import pytest
 from sgp4.api import Satrec
 
@@ -246,3 +248,49 @@ def test_every_set_that_dips_too_low_is_found_before_the_run(read):
         assert (name in failures) == (lowest_km < 80) or 80 <= lowest_km < 82.2
     assert 5 < len(failures) < 35
     assert pickle.loads(pickle.dumps(SetsFailed(failures))).failures == failures
+
+
+def omm_rows(*records):
+    return "".join(",".join(map(str, row)) + "\n" for row in (OMM, *records))
+
+
+def sets_of(constellation):
+    return satellites_of(constellation).element_sets.tolist()
+
+
+def test_a_row_of_the_wrong_length_is_a_set_that_cannot_be_used(read):
+    text = omm_rows(OMM.values(), ["OTHER", "2026-05"])
+    with pytest.raises(InputError, match=r"line 3: the row has 2.*put 'line 3' in exclude"):
+        read(text)
+    with pytest.warns(KushareWarning, match="cannot be used were left out: line 3"):
+        dropped = read(text, drop_failed=True)
+    right = sets_of(read(json.dumps(OMM)))
+    assert sets_of(dropped) == sets_of(read(text, exclude=["line 3"])) == right
+
+
+def test_a_row_of_units_is_checked_and_never_dropped(read):
+    units = ["", "", "[rev/day]", "-", *["[deg]"] * 4, "[1/ER]"]
+    assert sets_of(read(omm_rows(units, OMM.values()))) == sets_of(read(json.dumps(OMM)))
+    units[2] = "[rad/min]"
+    with pytest.raises(InputError, match=r"rad/min.*gives it in rev/day"):
+        read(omm_rows(units, OMM.values()), drop_failed=True)
+
+
+def test_the_wrappings_of_other_services(read, tmp_path):
+    name, first, second = SOUND.splitlines()
+    lines = {"name": name, "line1": first, "line2": second}
+    for text in (
+        json.dumps({"totalItems": 1, "member": [lines]}),
+        json.dumps([{"TLE_LINE0": f"0 {name}", "TLE_LINE1": first, "TLE_LINE2": second}]),
+        f"name,tle1,tle2\n{name},{first},{second}\n",
+    ):
+        assert sets_of(read(text)) == sets_of(read(SOUND))
+        assert satellites_of(read(text)).names == ("SOUND",)
+    other = OMM | {"OBJECT_NAME": "B", "EPOCH": "2026-05-30 12:00:00 UTC"}
+    right = sets_of(read(json.dumps(OMM)))
+    assert sets_of(read(f"{json.dumps(OMM)}\n{json.dumps(other)}\n")) == 2 * right
+    book = openpyxl.Workbook()
+    book.active.append(list(OMM))
+    book.active.append(list((OMM | {"EPOCH": datetime(2026, 5, 30, 12)}).values()))
+    book.save(tmp_path / "sets.xlsx")
+    assert sets_of(io.read_constellation(tmp_path / "sets.xlsx")) == right

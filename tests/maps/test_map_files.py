@@ -423,3 +423,22 @@ def test_nodata_that_is_a_zones_code():
     with pytest.warns(KushareWarning, match="taken as sea"):
         zones = io.read_zones(tiff(nodata=1), codes={0: None, 1: "sea", 3: "A1", 4: "A2"})
     assert zones_across(zones) == [sea, land]
+
+
+def test_a_polygon_that_was_never_drawn_is_passed_over():
+    empty = f"<Placemark>{SQUARE.format('')}</Placemark>"
+    assert shape_of(written("a.kml", f"<kml>{empty}{PLACEMARK}</kml>")).area == pytest.approx(6)
+    stray = "<Placemark><Polygon><coordinates>5,5 6,5 6,6</coordinates></Polygon></Placemark>"
+    with pytest.raises(InputError, match="must be in a boundary"):
+        shape_of(written("b.kml", f"<kml>{stray}{PLACEMARK}</kml>"))
+
+
+def test_folders_and_columns_of_wkt_are_refused_by_name():
+    Path("a.gdb").mkdir()
+    Path("maps").mkdir()
+    written("maps/italy.shp", "")
+    written("a.csv", 'WKT,name\n"POLYGON ((0 44,3 44,3 46,0 44))",a\n')
+    causes = {"a.gdb": "File Geodatabase.*ogr2ogr", "maps": "among 'italy.shp'", "a.csv": "WKT pol"}
+    for name, cause in causes.items():
+        with pytest.raises(InputError, match=cause):
+            shape_of(name)

@@ -63,6 +63,18 @@ FORMS = {
     "nsma from Windows": nsma(AZIMUTH).replace("\n", ",\r\n").encode("utf-16"),
     "nsma with comments": ("COMNT1:,é\n" + nsma(AZIMUTH).replace("\n", " ! x\n")).encode("cp1252"),
     "nsma of two bands": nsma(AZIMUTH, "PATFRE:,6000\n" + nsma_cut([0, 180], [0, 0])),
+    "nsma with HV": nsma(AZIMUTH, nsma_cut([0, 180], [-30, -30], polarization="HV")),
+    "nsma with 0 for no gain": nsma(AZIMUTH, gain="0\nHGGAIN:,41"),
+    "side after side": "angle,gain_dbi\n"
+    + rows([*ANGLES, *-ANGLES[1:]], 41 - np.append(DOWN, DOWN[1:])),
+    "a plane beside the gain": "angle,gain_dbi,Vertical (dBi)\n"
+    + rows(ANGLES, 38 - DOWN, 41 - DOWN),
+    "bare planes": "Angle,Horizontal,V\n" + rows(ANGLES, 38 - DOWN, 41 - DOWN),
+    "bare azimuth": "Angle,Azimuth,Elevation\n" + rows(ANGLES, 41 - DOWN, 38 - DOWN),
+    "msi from a spreadsheet": msi().replace(" ", ";"),
+    "msi with commas": msi().replace(" ", ","),
+    "msi with no counts": msi().replace("AL 14", "AL"),
+    "msi with a line for the unit": msi("41\nGAIN_UNIT dBi"),
     "msi": msi(),
     "msi in dBd": msi("38.85 dBd", frequency="10.7-12.75 GHz"),
     "msi with no unit": gzip.compress(msi("38,85").encode(), mtime=0),
@@ -170,6 +182,8 @@ def test_doubts(read, content, options, cause):
         ("az,el,gain_dbi\n0,0,41\n180,0,0\n", "the angles az and el for one gain"),
         ("angle,attenuation_db\n" + rows(ANGLES, 41 - DOWN), "runs from -26 to 41"),
         ("angle,attenuation_db\n0,41\n180,9\n", "none is nearer to 0 than 9"),
+        ("angle,relative_gain\n0,1\n10,0.02\n180,0\n", r"ratios.*20 log10\(x\)"),
+        ("angle,Relative (%)\n0,100\n10,2\n180,0\n", r"ratios.*20 log10\(x/100\)"),
         ("angle,cross_polar_dbi\n0,9\n180,0\n", "no co-polar"),
         (nsma(AZIMUTH).split("30,-42\n90")[0], "cut short"),
         (nsma(AZIMUTH, AZIMUTH).rpartition("PATCUT")[0], "1 of the 2 cuts"),
@@ -181,7 +195,7 @@ def test_doubts(read, content, options, cause):
         ("<?xml version='1.0'?><antenna/>", "is XML.*export it as NSMA"),
         ("EXAMPLE\nEX4-11\n10700-11700 MHZ\n41 dBi\nHH 2\n0 0\n180 -60\n", "old NSMA format"),
     ],
-    ids=range(18),
+    ids=range(20),
 )
 def test_refusals(read, content, cause):
     with pytest.raises(InputError, match=cause):

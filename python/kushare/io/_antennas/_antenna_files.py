@@ -140,6 +140,15 @@ def _pattern(source: str, found: Cuts, given_dbi: float | None, *, shape_only: b
 def _below_the_peak(source: str, cut: Cut) -> Cut:
     """Files write such levels with either sign, whatever their format says."""
     above, below = cut.levels_db.max(initial=0.0), -cut.levels_db.min(initial=0.0)
+    on_axis = cut.levels_db[cut.angles_deg % 360.0 == 0.0]
+    is_ratio = not below and (0.9 <= above <= 1.0 or 90.0 <= above <= 100.0)
+    if is_ratio and not cut.is_cross_polar and on_axis.max(initial=0.0) >= 0.9 * above:
+        ratio = "x" if above <= 1.0 else "x/100"
+        raise InputError(
+            f"{source}: {cut.name} falls from {above:g} on the axis toward 0, so it holds ratios, "
+            f"not dB below the peak; convert each x to 20 log10({ratio}) if it is a field "
+            f"strength, or to 10 log10({ratio}) if it is a power"
+        )
     if min(above, below) > _AT_THE_PEAK_DB:
         raise InputError(
             f"{source}: {cut.name} should count from the peak, but runs from {-below:g} to "

@@ -24,7 +24,12 @@ _BELOW_PEAK = _words(
     "att|atten|attenuation|discrimination|suppression|loss|rel|relative|dbr|dbc"
     "|below|down|normali[sz]ed"
 )
-_GAIN = _words("gains?|dbi|dbd|db|level|amplitude|co_?pol(ar)?|hh|vv")
+_GAIN = _words("gains?|dbi|dbd|db|level|amplitude|directivity|rpe|co_?pol(ar)?|hh|vv")
+# A cut that is headed by its plane, its side or its polarization alone.
+_NAMED_CUT = re.compile(
+    r"(horizontal|vertical|left|right|[hv]|hv|vh|([ehv]|az|el|azimuth|elevation)_(plane|cut))"
+    r"(_plane|_cut|_pol)?(_db[id]?)?|(az|el|azimuth|elevation)_db[id]?"
+)
 _NO_GAIN = _words("phase|lin|linear|ratio|field|^max_gain|^peak_gain|dbm|dbw|xpd")
 _ANGLE = _words("off_?axis|angles?|deg|degrees?|rad|radians|theta|phi|az|azimuth|el|elevation")
 _CUT_LABEL = _words("cut|plane|side|pol|polari[sz]ation|freq|frequency")
@@ -35,6 +40,8 @@ def cuts_in_table(table: Columns) -> Cuts:
     """Tell the columns by their names; each column of levels goes with the angles before it."""
     names = [name for name in table.names if name not in _PEAK_COLUMNS]
     levels = [name for name in names if _is_level(name)]
+    if not levels and any("angle" in name for name in names):
+        levels = [name for name in names if name in ("az", "el", "azimuth", "elevation")]
     labels = [n for n in names if _CUT_LABEL.search(n) and n not in levels and "angle" not in n]
     angles = [n for n in names if _ANGLE.search(n) and n not in levels + labels]
     angles = [name for name in angles if "phase" not in name]
@@ -53,7 +60,7 @@ def cuts_in_table(table: Columns) -> Cuts:
     ]
     read = in_dbi or levels
     if "gain_dbi" in read:  # beside it, a column such as f699_dbi is for comparison
-        read = [name for name in read if "gain" in name]
+        read = [name for name in read if "gain" in name or _NAMED_CUT.fullmatch(name)]
     pairs = {level: _angles_for(level, angles, names) for level in read}
     if {_angles_for(level, angles, names) for level in levels} != set(angles):
         raise InputError(
@@ -72,7 +79,7 @@ def cuts_in_table(table: Columns) -> Cuts:
 
 
 def _is_level(name: str) -> bool:
-    is_named = _BELOW_PEAK.search(name) or _GAIN.search(name)
+    is_named = _BELOW_PEAK.search(name) or _GAIN.search(name) or _NAMED_CUT.fullmatch(name)
     is_angle = re.search("_(deg|degrees|rad)$", name)
     return bool(is_named and not is_angle and not _NO_GAIN.search(name))
 

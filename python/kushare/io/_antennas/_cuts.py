@@ -75,6 +75,12 @@ def _in_order(source: str, cut: Cut) -> tuple[FloatArray, FloatArray]:
         for way in (1, -1):
             if (way * np.diff(angles) >= 0.0).all() and np.ptp(angles) <= 360.0:
                 return angles[::way], cut.levels_db[::way]
+    # One side may be listed after the other, each from the axis outward.
+    is_left = cut.angles_deg < 0.0
+    sides = (np.flatnonzero(is_left)[::-1], np.flatnonzero(~is_left))
+    joined = np.concatenate(sides)
+    if (np.diff(cut.angles_deg[joined]) >= 0.0).all() and np.ptp(cut.angles_deg) <= 360.0:
+        return cut.angles_deg[joined], cut.levels_db[joined]
     steps = np.diff(cut.angles_deg)
     at = int((steps * np.sign(steps).sum() < 0.0).argmax())
     raise InputError(

@@ -14,9 +14,9 @@ from kushare.io._antennas._cuts import DIPOLE_DBI, MOST_CUTS, Cut, Cuts
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _NSMA_MARK = re.compile(r'^[ \t"]*(REVNUM|GUNITS|PATCUT) *:', re.MULTILINE | re.IGNORECASE)
-_MSI_MARK = re.compile(r"^[ \t]*(HORIZONTAL|VERTICAL)[ \t]+\d+[ \t]*\r?$", re.MULTILINE | re.I)
+_MSI_MARK = re.compile(r"(?im)^[ \t]*(HORIZONTAL|VERTICAL)(?:[ \t;,]+(\d+))?[ \t;,]*\r?$")
 _OUR_BAND_MHZ = (10_000.0, 13_250.0)  # with room for the bands that adjoin 10.7-12.75 GHz
-_OPPOSITE = ({"H", "V"}, {"RCP", "LCP"}, {"RHC", "LHC"}, {"RHCP", "LHCP"}, {"SLR", "SLL"})
+_OPPOSITE = re.compile(r"H\W*V|V\W*H|RH?CP?\W*LH?CP?|LH?CP?\W*RH?CP?|SLR\W*SLL|SLL\W*SLR")
 
 
 @dataclass
@@ -50,7 +50,7 @@ class _Block:
         angles, levels = np.array(self.rows).reshape(-1, 2).T
         frequency = f"{self.frequency_mhz:g} MHz" if self.frequency_mhz else ""
         name = " ".join(filter(None, (self.plane, self.polarization, frequency)))
-        return Cut(name, angles, levels, set(re.split(" */ *", self.polarization)) in _OPPOSITE)
+        return Cut(name, angles, levels, bool(_OPPOSITE.fullmatch(self.polarization)))
 
 
 def is_nsma(text: str) -> bool:
@@ -58,7 +58,9 @@ def is_nsma(text: str) -> bool:
 
 
 def is_msi(text: str) -> bool:
-    return bool(_MSI_MARK.search(text))
+    # With no count of points after it, the word may be the title of a table.
+    has_keys = bool(re.search(r"(?m)^(NAME|GAIN)\b", text))
+    return any(has_keys or mark[2] for mark in _MSI_MARK.finditer(text))
 
 
 def cuts_in_nsma(source: str, text: str) -> Cuts:
@@ -126,8 +128,11 @@ def _in_decibels(source: str, keys: dict[str, str], cuts: list[Cut]) -> Cuts:
         cuts = [cut._replace(levels_db=cut.levels_db + DIPOLE_DBI) for cut in cuts]
     found = Cuts(cuts, is_relative=units[2] in ("DBR", "LIN"))
     gains = (_first_number(keys.get(key)) for key in ("MDGAIN", "HGGAIN", "LWGAIN"))
-    if found.is_relative and (gain := next((g for g in gains if g is not None), None)) is not None:
-        found.peak_dbi = GAIN.scalar(f"{source}: the gain", gain + DIPOLE_DBI * (units[1] == "DBD"))
+    # A 0 may stand for a gain that is not given.
+    stated = sorted((gain for gain in gains if gain is not None), key=lambda gain: gain == 0.0)
+    if found.is_relative and stated:
+        gain = stated[0] + DIPOLE_DBI * (units[1] == "DBD")
+        found.peak_dbi = GAIN.scalar(f"{source}: the gain", gain)
     return found
 
 
@@ -136,13 +141,15 @@ def cuts_in_msi(source: str, text: str) -> Cuts:
     keys: dict[str, str] = {}
     blocks: list[_Block] = []
     for number, line in enumerate(text.split("\n"), start=1):
-        cells, where = line.split(), f"{source}, line {number}"
-        if _MSI_MARK.match(line):
-            _start(where, blocks, _Block(number, cells[0].lower(), promised=float(cells[1])))
-        elif cells and (not blocks or cells[0].isalpha()):
-            keys.setdefault(cells[0].upper().rstrip(":"), " ".join(cells[1:]))
-        elif cells:
-            blocks[-1].add(where, cells)
+        cells, where = line.replace(";", " ").split(), f"{source}, line {number}"
+        if mark := _MSI_MARK.match(line):
+            _start(where, blocks, _Block(number, mark[1].lower(), promised=_first_number(mark[2])))
+        elif keyed := re.match(r"\s*([A-Za-z]+)(.*)", line):
+            is_unit = re.match(r"(?i)\s*GAIN[_ ]?UNIT", line)
+            keys.setdefault("GAIN_UNIT" if is_unit else keyed[1].upper(), keyed[2].lstrip(",;: \t"))
+        elif cells and blocks:
+            has_decimal_commas = len(cells) > 1 and ", " not in line
+            blocks[-1].add(where, cells if has_decimal_commas else _cells(line))
     for block in blocks:
         if shortfall := block.shortfall(source):
             raise InputError(f"{shortfall}; the file is cut short")
@@ -150,9 +157,10 @@ def cuts_in_msi(source: str, text: str) -> Cuts:
     if len(blocks) == 1:
         found.doubts.append(f"{source} has only its {blocks[0].plane} cut: is it cut short?")
     if (gain := _first_number(keys.get("GAIN"))) is not None:
-        in_dbi = "dbi" in keys["GAIN"].lower()
+        unit = (keys["GAIN"] + keys.get("GAIN_UNIT", "")).lower()
+        in_dbi = "dbi" in unit
         found.peak_dbi = GAIN.scalar(f"{source}: GAIN", gain + DIPOLE_DBI * (not in_dbi))
-        if not in_dbi and "dbd" not in keys["GAIN"].lower():
+        if not in_dbi and "dbd" not in unit:
             found.notes.append(
                 f"The GAIN of {source} names no unit, so it is in dBd: {found.peak_dbi:g} dBi."
             )

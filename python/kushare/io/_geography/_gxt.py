@@ -111,7 +111,7 @@ def _sections(source: str, text: str) -> list[_Section]:
                     raise InputError(spec.refusal(f"{where}: the {axis}", angle))
             sections[-1].numbered[int(point[1] or 0)] = east, north
         else:
-            sections[-1].keys[key.lower()] = value
+            sections[-1].keys[key.lower()] = re.split(r"\s;", value)[0].strip()
     return sections
 
 

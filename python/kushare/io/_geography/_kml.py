@@ -57,6 +57,8 @@ class Kml:
                     rings[boundary.parent].append((boundary.tag, _closed(positions)))
                 elif parent.tag in ("Point", "LineString", "LinearRing"):
                     self._add_line_or_point(where, parent, positions)
+                else:
+                    self._refuse_stray(where, element)
             elif tag == "Polygon":
                 self._add_polygon(where, element, rings.pop(element, []))
             elif tag == "href" and any(one.tag == "NetworkLink" for one in _owners(element)):
@@ -70,6 +72,11 @@ class Kml:
                 for placemark in (one for one in _owners(element) if one.tag == "Placemark"):
                     self._attributes[placemark][key] = element.text.strip()
 
+    @staticmethod
+    def _refuse_stray(where: str, coordinates: Element) -> None:
+        if any(one.tag == "Polygon" for one in _owners(coordinates)):
+            raise InputError(f"{where}: a Polygon's points must be in a boundary's LinearRing")
+
     def _add_line_or_point(self, where: str, element: Element, positions: list[str]) -> None:
         tag = "Point" if element.tag == "Point" else "LineString"
         positions = _closed(positions) if element.tag == "LinearRing" else positions
@@ -80,6 +87,8 @@ class Kml:
     def _add_polygon(
         self, where: str, element: Element, rings: list[tuple[str, list[str]]]
     ) -> None:
+        if not rings:  # one that was begun and never drawn
+            return
         rings.sort(key=lambda ring: _BOUNDARIES.index(ring[0]))
         if [boundary for boundary, _ in rings].count(_BOUNDARIES[0]) != 1:
             raise InputError(f"{where}: a Polygon must have the points of one {_BOUNDARIES[0]}")

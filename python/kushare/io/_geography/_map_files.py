@@ -50,6 +50,7 @@ _OTHER_MAPS = {
     rb"<osm\b": "OpenStreetMap XML",
     rb"\Afgb\x03": "FlatGeobuf",
     rb'"esriGeometry\w+"': "Esri JSON",
+    rb"\n[^\n]*\bPOLYGON ?Z? ?\(\(|\bMULTIPOLYGON ?Z? ?\(\(\(": "text with WKT polygons",
 }
 
 
@@ -193,6 +194,13 @@ def _kind_of(path: PathLike) -> str | None:
     if re.match(r"[\w+]{2,}:/|/vsi\w+/", str(path)) and not as_path("path", path).exists():
         raise InputError(
             f"{path} is no file here, and an address is never opened; download the map"
+        )
+    if (folder := as_path("path", path)).is_dir():
+        if folder.suffix.lower() == ".gdb":
+            raise InputError(f"{path} is a File Geodatabase; it is not read, so {_CONVERT}")
+        maps = sorted(one.name for one in folder.glob("*.[sS][hH][pP]"))
+        raise InputError(
+            f"{path} is a folder; name the map in it" + f", among {listed(maps)}" * bool(maps)
         )
     with open_source(path) as source:
         if str(path) == STANDARD_INPUT or not source.size:

@@ -1,6 +1,7 @@
 """Reads a catalogue of mean element sets, and decides which of them go into a constellation."""
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from numbers import Integral
@@ -12,12 +13,13 @@ from numpy.typing import NDArray
 
 from kushare._base.advice import shown, without_options
 from kushare._base.checks import flag, warn
-from kushare._base.files import PathLike
-from kushare.errors import InputError
+from kushare._base.files import PathLike, as_path
+from kushare.errors import InputError, KushareWarning
 from kushare.io._orbits._entry import Entry
-from kushare.io._orbits._omm import json_entries, kvn_entries, table_entries, xml_entries
+from kushare.io._orbits._omm import TLE_FIELD, json_entries, kvn_entries, table_entries, xml_entries
 from kushare.io._orbits._tle import has_tle_lines, tle_entries
 from kushare.io._tables.reader import read_table
+from kushare.io._tables.source import open_source
 from kushare.io._tables.text import read_text
 
 if TYPE_CHECKING:
@@ -49,7 +51,7 @@ def read_constellation(
     drop_failed: bool = False,
     ignore_checksums: bool = False,
 ) -> "Constellation":
-    """Read satellites from TLE (with or without name lines) or OMM (JSON, XML, KVN or CSV).
+    """Read satellites from TLE (with or without name lines) or OMM (JSON, XML, KVN or a table).
 
     A set that is damaged, listed twice or of another theory than SGP4 is refused with its line.
     Simulating element sets needs the extra ``orbits``.
@@ -112,6 +114,11 @@ def read_constellation(
 
 
 def _entries(path: PathLike, encoding: str | None) -> list[Entry]:
+    if as_path("path", path).is_file():
+        with open_source(path) as opened:
+            is_workbook = opened.format == "zip" and re.search(rb"xl/|\[Content_T", opened.start)
+            if is_workbook or opened.format == "parquet":
+                return list(_in_table(path, encoding))
     text, source = read_text(path, encoding=encoding).replace("\xa0", " "), str(path)
     start = text.lstrip()[:4096]
     found: Iterable[Entry] = ()
@@ -119,6 +126,8 @@ def _entries(path: PathLike, encoding: str | None) -> list[Entry]:
         found = json_entries(text, source)
     elif has_tle_lines(text):
         found = tle_entries(text, source)
+    elif re.match(rf".*{TLE_FIELD}1\b.*{TLE_FIELD}2\b", start):
+        found = _in_table(path, encoding)
     elif not re.search(r"mean[_ ]motion", text, re.IGNORECASE):
         for pattern, description in _NOT_READ.items():
             if re.search(pattern, start):
@@ -129,7 +138,7 @@ def _entries(path: PathLike, encoding: str | None) -> list[Entry]:
     elif re.search(r"^\s*MEAN_MOTION\s*=", text, re.MULTILINE):
         found = kvn_entries(text)
     else:
-        found = table_entries(read_table(path, encoding=encoding))
+        found = _in_table(path, encoding)
     if entries := list(found):
         return entries
     first_line = shown(start.partition("\n")[0])
@@ -137,6 +146,13 @@ def _entries(path: PathLike, encoding: str | None) -> list[Entry]:
         f"{source} holds no element set: it is neither TLE nor OMM with a MEAN_MOTION; it starts "
         f"with {first_line}"
     )
+
+
+def _in_table(path: PathLike, encoding: str | None) -> Iterable[Entry]:
+    # A row of the wrong length is one more set that cannot be used, and is reported as such.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*; it was left out", KushareWarning)
+        return table_entries(read_table(path, encoding=encoding, skip_bad_rows=True))
 
 
 def _look_like_radians(sets: NDArray[np.void]) -> bool:

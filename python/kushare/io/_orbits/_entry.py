@@ -66,7 +66,7 @@ class Entry:
         return self._epoch_days(), *(self._number(key, spec) for key, spec in NUMBERS.items())
 
     def _number(self, key: str, spec: Spec) -> float:
-        digits, bracket, unit = self.text(key).partition("[")
+        digits, bracket, unit = self.text(key).replace("(", "[", 1).partition("[")
         if not digits:
             raise InputError(f"{self.place}: {key} is missing")
         if bracket and not re.fullmatch(
@@ -88,7 +88,10 @@ class Entry:
     def _epoch_days(self) -> float:
         from kushare.ngso import YEARS, days_of
 
+        if not (self.text("EPOCH") or self.written):
+            raise InputError(f"{self.place}: EPOCH is missing")
         spelt = re.sub(r"^(\d{4})/(\d\d)/", r"\1-\2-", self.text("EPOCH"))
+        spelt = spelt.removesuffix("UTC").rstrip()
         with suppress(ValueError, OverflowError):
             if by_day := re.fullmatch(r"(\d{4}-\d{3})(T.*)", spelt):
                 spelt = f"{datetime.strptime(by_day[1], '%Y-%j').date()}{by_day[2]}"

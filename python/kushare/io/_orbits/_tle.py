@@ -4,6 +4,7 @@ import re
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
@@ -69,13 +70,19 @@ def tle_entries(text: str, source: str) -> Iterator[Entry]:
         yield _entry(_name(title), line, second)
         title, began = None, True
     if title and began:
-        fault = f"line {title.number}: {shown(title.text)} has no elements; is it cut short?"
+        fault = f"line {title.number}: {shown(title.text)} has no elements, as if cut short"
         yield Entry(f"line {title.number}", {"OBJECT_NAME": _name(title)}, fault)
     if passed_over:
         warn(
             f"{source}, line {passed_over[0].number}: {shown(passed_over[0].text)} has no elements "
             f"under it, and was passed over ({len(passed_over):,} in all)"
         )
+
+
+def entry_of_lines(place: str, name: str, first: str, second: str) -> Entry:
+    """Return the set whose two lines are fields of one record."""
+    entry = _entry(name.removeprefix("0 "), _Line(1, first.strip()), _Line(2, second.strip()))
+    return replace(entry, place=place, fault=entry.fault and f"{place}, TLE {entry.fault}")
 
 
 def _name(title: _Line | None) -> str:
