@@ -343,7 +343,7 @@ def nested(depth):
         ('<!DOCTYPE kml [<!ENTITY a "0,44">]>' + kml(PLACEMARK), "DOCTYPE declares entities"),
         (kml(PLACEMARK.replace("3,46", "3;46")), "'3;46' must be longitude,latitude"),
         (kml(PLACEMARK.replace(" ", ",")), "with a space before the next point"),
-        (kml("<Placemark><Polygon/></Placemark>"), "one outerBoundaryIs"),
+        (kml("<Placemark><Polygon/></Placemark>"), "holds no polygon"),
         (kml(""), "holds no polygon"),
         ('<c xmlns:gml="http://www.opengis.net/gml"><a/></c>', "is GML.*ogr2ogr"),
         ('{"geometryType":"esriGeometryPolygon"}', "is Esri JSON.*ogr2ogr"),

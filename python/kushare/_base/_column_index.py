@@ -25,8 +25,11 @@ from kushare._base.advice import is_offered, map_option, option
 from kushare._base.cells import Cells
 from kushare.errors import InputError
 
-_DESIGNATORS = re.compile(r"(.*_)?(emissions?|designator|designation)(_.*)?")
-_HEMISPHERE = re.compile(r"(.*_)?(hem|hemi|hemisphere|n_?s|e_?[wo]|w_e)(_\d+)?")
+_DESIGNATORS = re.compile(r"(.*_)?(emi|emissions?|designator|designation)(_.*)?|bandwidth")
+_HEMISPHERE = re.compile(
+    r"(.*_)?(hem|hemi|hemisphere|quadrant|n_?s|e_?[wo]|w_e"
+    r"|(n|north|e|east|w|west)_(or_)?(s|south|e|east|w|west))(_\d+)?"
+)
 _PARTS_AFTER = 3
 _OTHER_END = {"tx": "rx", "rx": "tx"}
 _END_SPELLINGS = {"tx": "tx|transmit(?:ter)?", "rx": "rx|receiver?", "far": "far(?:_end)?|remote"}
@@ -211,7 +214,8 @@ def _rank(column: Column, *, is_split: bool) -> int:
     """Prefer the plainest spelling of a coordinate; beside minutes, the one that says degrees."""
     if is_split:
         return int(not re.search("(deg|degs|degrees?|[_tng]d)$", column.key))
-    return int(not re.search("(?<![a-z])(lat|latitude|long?|lng|longitude)(_deg)?$", column.key))
+    is_plain = re.search("(?<![a-z])(lat|latitude|long?|lng|longitude)(_deg)?$", column.key)
+    return int(not is_plain or bool(column.name.toward))
 
 
 def _at_end(column: Column, end: str | None, is_own_too: bool) -> Column:

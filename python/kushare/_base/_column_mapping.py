@@ -63,7 +63,8 @@ def has_hemispheres(cells: Cells, column: Column, axis: str) -> bool:
     texts = set(first_texts(cells, column))
     # An O is a side too, which is refused later since it may be either.
     is_either = axis == "longitude" and "O" in texts
-    return is_either or any(abs(hemisphere_sign(text, axis)) == 1 for text in texts - {"-"})
+    words = (text for text in texts if text.isalpha() or text == "+")
+    return is_either or any(abs(hemisphere_sign(word, axis)) == 1 for word in words)
 
 
 def _is_constant(text: str) -> bool:

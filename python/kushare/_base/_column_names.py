@@ -64,6 +64,8 @@ _SPELLINGS = {
     Unit("dBW", "power", in_db=True): "dbw db_w",
     Unit("dBm", "power", in_db=True, offset_db=-30.0): "dbm dbmw db_mw",
     Unit("dBkW", "power", in_db=True, offset_db=30.0): "dbk dbkw db_kw",
+    Unit("dBµW", "power", in_db=True, offset_db=-60.0): "dbμw dbuw db_μw db_uw",
+    Unit("dBpW", "power", in_db=True, offset_db=-120.0): "dbpw db_pw",
     Unit("mW", "power", 1e-3): "mw milliwatts",
     Unit("W", "power"): "w watt watts",
     Unit("kW", "power", 1e3): "kw kilowatts",
@@ -73,11 +75,12 @@ _SPELLINGS = {
     Unit("dBd", "gain", in_db=True, offset_db=_DIPOLE_DB): "dbd",
     Unit("mm", "length", 1e-3): "mm",
     Unit("cm", "length", 1e-2): "cm",
-    Unit("m", "length"): "m metre metres meter meters masl m_asl m_amsl",
+    Unit("m", "length"): "m metre metres meter meters m_asl",
     Unit("km", "length", 1e3): "km",
     Unit("inches", "length", 0.0254): "inch inches",
-    Unit("ft", "length", 0.3048): "ft feet foot ft_asl ft_amsl",
-    DEGREE: "deg degs degree degrees deg_true",
+    Unit("ft", "length", 0.3048): "ft feet foot ft_asl",
+    DEGREE: "deg degs degree degrees deg_true deg_t",
+    Unit("gon", "angle", 0.9): "gon gons gradians",
     Unit("rad", "angle", 180.0 / np.pi): "rad radians",
     Unit("mrad", "angle", 0.18 / np.pi): "mrad",
     PERCENT: "percent pct",
@@ -102,11 +105,11 @@ class Part(Enum):
 
 AXES = ("latitude", "longitude")
 _PART_SPELLINGS = {
-    Part.DEGREES: "deg degs degree degrees d dd dec decimal rad radians",
-    Part.PACKED: "dms d_m_s ddmmss dddmmss deg_min_sec dd_mm_ss",
-    Part.MINUTES: "min mins minute minutes m mm mn arcmin",
-    Part.SECONDS: "sec secs second seconds s ss arcsec",
-    Part.HEMISPHERE: "hemisphere hemi hem h dir direction ns n_s ew e_w we w_e ref cardinal",
+    Part.DEGREES: "deg degs degree degrees d dd dec decimal rad radians gon grados gradi graus",
+    Part.PACKED: "dms d_m_s ddmmss dddmmss deg_min_sec dd_mm_ss dd_mmss ddd_mmss",
+    Part.MINUTES: "min mins minute minutes m mm mn arcmin minuten minutos minuti",
+    Part.SECONDS: "sec secs second seconds s ss arcsec sek sekunden seg segundos secondes secondi",
+    Part.HEMISPHERE: ("hemisphere hemi hem h dir direction ns n_s ew e_w we w_e ref cardinal sign"),
 }
 _PARTS = {word: part for part, words in _PART_SPELLINGS.items() for word in words.split()}
 _TOWARD = {"n": "N", "north": "N", "s": "S", "south": "S", "e": "E", "east": "E"}
@@ -124,7 +127,10 @@ _SYNONYMS = {
     "receive": "rx",
     "remote": "far",
 }
+_SEA_LEVEL = r"a_?(m_?)?s_?l|msl|a_?o_?d|ngf|n_?h?n|ü_(m|n_?h?n)|s_?[nl]_?m|above_(mean_)?sea_level"
 _REWRITES = (
+    (rf"(?<=_)(m|ft)_?({_SEA_LEVEL})$", r"\1_asl"),
+    (r"(?<![a-z])(ei?rp)(db[wm]|k?w)$", r"\1_\2"),
     (r"(?<![a-z])e_(i_)?r_p(?![a-z])", lambda found: found[0].replace("_", "")),
     (r"(?<![a-z])k_(baud|sym|bit)", r"k\1"),
     (r"^c_i(?![a-z])", "ci"),
@@ -169,6 +175,8 @@ def parse_name(text: str) -> Name:
     if not size:
         # Only an azimuth is sure to be in degrees; an elevation is as often a height.
         return Name("_".join(words), DEGREE if "azimuth" in words[-1:] else None)
+    if words[-1] == "asl" and words[-4:-2] == ["antenna", "height"]:
+        del words[-4]  # without "asl", that name is a height above the ground
     unit, words = _UNITS["_".join(words[-size:])], words[:-size]
     # Capitals tell a megawatt only where a header is not all in capitals.
     if unit.symbol == "mW" and re.search(r"MW\W*$", text):
@@ -192,6 +200,8 @@ def _coordinate(words: list[str]) -> Name | None:
         rest, stem = stem[:1], [word for word in stem[1:] if word != "of"]
     rest = [word for word in rest if word not in ("arc", "dec", "decimal")] or rest
     toward = ""
+    if len(stem) == 2 and len(stem[0]) > 1 and stem[0] in _TOWARD:
+        toward, stem = _TOWARD[stem[0]], stem[1:]
     if rest and "_".join(rest) not in _PARTS and rest[-1] in _TOWARD:
         toward, rest = _TOWARD[rest[-1]], rest[:-1]
     part = _PARTS.get("_".join(rest)) if rest else Part.DEGREES
@@ -225,6 +235,7 @@ def is_height(header: str) -> bool:
     if name.unit is not None:
         return name.unit.dimension == "length"
     heights = {"ground", "site", "terrain", "height", "altitude", "alt", "amsl", "asl", "agl"}
+    heights |= {"m", "metres", "meters", "ft", "feet", "msl", "aod", "sea"}
     return not heights.isdisjoint(name.stem.split("_"))
 
 

@@ -1,7 +1,9 @@
 """Columns that were meant to be read and are not, with advice that gives the right result."""
 
+import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
+from itertools import product
 
 from kushare._base._column_mapping import Column
 from kushare._base._column_names import (
@@ -16,6 +18,28 @@ from kushare._base.advice import is_offered, map_option, shown
 
 _ALIKE = 0.8  # difflib's ratio: one slip in five letters
 _OTHER_UNITS = {"dbw": "dbm", "ghz": "mhz", "mhz": "khz", "m": "ft", "dbi": "dbd", "mbaud": "kbaud"}
+# Other names for a quantity. They are not read unasked, since they once were passed over.
+_ALIASES = {
+    "frequency": r"((cent(re|er)|carrier|assigned|tx)_)?freq(uency)?(_assigned)?",
+    "bandwidth": r"bw|(channel|necessary|occupied)_(width|bandwidth|bw)",
+    "azimuth": r"bearing|az|ant(enna)?_(azimuth|bearing)",
+    "gain": r"ant(enna)?_gain",
+    "diameter": r"(ant|antenna|dish)_diameter",
+}
+
+
+def alias_doubts(columns: Iterable[Column], missing: Iterable[str]) -> list[str]:
+    """Word a doubt for each column that holds a missing quantity under another common name."""
+    return [
+        f"{shown(column.header)} was not read; if it is {name}, "
+        + (f"give {map_option(name, column.header)}." if is_offered("columns") else "rename it.")
+        for column, name in product(columns, missing)
+        if (asked := parse_name(name)).stem in _ALIASES
+        and re.fullmatch(_ALIASES[asked.stem], column.name.stem)
+        and asked.unit
+        and column.name.unit
+        and column.name.unit.converts_to(asked.unit)
+    ]
 
 
 def meant_by(column: Column, missing: Iterable[str]) -> str | None:
@@ -58,11 +82,11 @@ def slip(column: Column, name: str) -> str:
         if unit and unit.dimension == "doubt":
             return f"{start}: it may be in {unit.symbol}. {_how_to_name(name, column, '[mW]')}"
         return f"{start}: its unit cannot be converted to {wanted.symbol}. Convert it, or {leave}"
-    if column.name.stem == "elevation" and unit is None:
+    if unit is None and "elevation" in (column.name.stem, parse_name(name).stem):
         height = f" with {map_option('elevation_m', column.header)}" * is_offered("columns")
         return (
-            f"{start}: with no unit, it may be the height of the site. Put its unit in the header, "
-            f"or if it is a height in metres, say so{height}"
+            f"{start}: with no unit that is known, it may be the height of the site. Put its unit "
+            f"in the header, or if it is a height in metres, say so{height}"
         )
     if "erp" in column.name.stem.split("_"):
         name = name.replace("eirp", "erp")
@@ -72,6 +96,14 @@ def slip(column: Column, name: str) -> str:
 def _how_to_name(name: str, column: Column, ending: str = "") -> str:
     stem, _, unit = name.rpartition("_")
     other = _OTHER_UNITS.get(unit) if column.name.unit is None else None
+    bracketed = re.search(r"[(\[]([^)\]]+)", column.header)
+    if bracketed and column.name.unit is None and (wanted := parse_name(name).unit):
+        plain = "decimal degrees" if wanted.symbol == "deg" else wanted.symbol
+        way = f"give {map_option(name, column.header)}" if is_offered("columns") else "rename it"
+        return (
+            f"{shown(bracketed[1])} is no unit that is known. If its numbers are in {plain}, "
+            f"{way}; if not, convert them"
+        )
     if not is_offered("columns"):
         return "Rename it" + f", ending in its own unit, such as {stem}_{other}" * bool(other)
     if other:
@@ -96,4 +128,8 @@ def absence(name: str, columns: Collection[Column]) -> str:
     kin = [c for c in free if f"_{stem}_" in f"_{c.name.stem}_" and not c.key.startswith("far_")]
     if len(kin) == 1 and not is_height(kin[0].header) and not is_density(kin[0].name):
         return f"{text}. Is it {shown(kin[0].header)}? {_how_to_name(name, kin[0])}"
-    return f"{text}. Name its column with {map_option(name, 'HEADER')}"
+    base, _, unit = name.rpartition("_")
+    own = f", ending the name in the column's own unit, such as {base}_{_OTHER_UNITS.get(unit)}"
+    return (
+        f"{text}. Name its column with {map_option(name, 'HEADER')}{own * (unit in _OTHER_UNITS)}"
+    )

@@ -11,11 +11,12 @@ from kushare._base._column_index import Found
 from kushare._base._column_mapping import Column
 from kushare._base._column_names import DEGREE, MEGAHERTZ, Name, Part, Unit, parse_name, unit_spelt
 from kushare._base._containers import MemoryCells
-from kushare._base.advice import map_option, shown
+from kushare._base.advice import is_offered, map_option, shown
 from kushare._base.cells import Cells, Codes, Mask
 from kushare._base.checks import FloatArray
 from kushare.errors import InputError
 
+_SIDES = {"S": ("north", "south"), "W": ("east", "west")}
 _UNIT_AFTER_NUMBER = re.compile(r"[^a-zA-Z]*\d\s*([a-zA-Z/]+)")
 
 
@@ -140,7 +141,7 @@ def _coordinate(cells: Cells, found: Found, values: Values) -> Values:
     """Join the degrees that have been read to their minutes, seconds and hemisphere."""
     name = found.column.name
     if name.part is Part.PACKED:
-        _unpack(values)
+        _unpack(values, has_point=bool(re.search(r"(?i)d[.,]mmss", found.column.header)))
     if Part.MINUTES in found.parts:
         _add_smaller_parts(cells, found, values)
     side = found.parts.get(Part.HEMISPHERE)
@@ -148,15 +149,34 @@ def _coordinate(cells: Cells, found: Found, values: Values) -> Values:
         cells_here, (at, *_) = cells_of(cells, side)
         _take_hemisphere(values, *cells_here.labels(at), name.axis, side.header)
     elif name.toward in ("S", "W"):
+        _refuse_a_double_negative(cells.source, found.column, values)
         values.numbers = np.where(values.is_sided, values.numbers, -values.numbers)
         values.how = f"counted positive toward {name.toward}"
     return values
 
 
-def _unpack(values: Values) -> None:
+def _refuse_a_double_negative(source: str, column: Column, values: Values) -> None:
+    """Under "Longitude (W)", a column of negative numbers most often lies in the west."""
+    signed = np.where(values.is_sided, np.nan, values.numbers)
+    axis, (plus, minus) = column.name.stem, _SIDES[column.name.toward]
+    is_insisted = column.is_mapped and column.key.endswith(minus)
+    if (signed < 0).any() and not (signed > 0).any() and not is_insisted:
+        ways = [map_option(f"{axis}_{side}", column.header) for side in (plus, minus)]
+        advice = f"If they lie in the {minus}, give {ways[0]}; if in the {plus}, {ways[1]}"
+        raise InputError(
+            f"{source}: {shown(column.header)} counts toward the {minus}, but its numbers are "
+            "negative. "
+            + (advice if is_offered("columns") else f"Name it {axis}, and make {plus} positive")
+        )
+
+
+def _unpack(values: Values, *, has_point: bool) -> None:
+    """Read DDMMSS, or with ``has_point`` DD.MMSS."""
     given = values.numbers
+    if has_point:
+        given = (given * 1e4).round(6)
     # A small number such as 47.3 could be degrees, or 47°30'.
-    is_packed = np.abs(given) >= 1000.0
+    is_packed = (np.abs(given) >= 1000.0) | has_point
     doubtful = ~is_packed & (given != 0) & ~np.isnan(given) & ~values.is_marked
     values.numbers = np.where(is_packed, _notations.unpacked(given), given)
     values.faults.append(

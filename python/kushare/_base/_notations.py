@@ -23,16 +23,20 @@ _LETTERED = r"(\d)\s*d\s*(\d+)\s*m\s*([\d.,]+)\s*s"
 _REWRITES = (
     (r"(N)OR(?:TH|D)|(S)(?:OUTH|UD)|(W)EST|\b(E)A?ST", r"\1\2\3\4"),
     ("OUEST", "W"),
-    (r"\s*(?:DEG(?:REES)?|[º˚D])", "°"),
-    (r"SEC|[″”“]|['\x{2032}\x{2019}\x{b4}]{2}", '"'),
-    (r"MIN|[M\x{2032}\x{2019}\x{b4}`]", "'"),
+    (r"\(([NSEW])\)$", r"\1"),
+    (r"^(\d+)[_/](\d+)[_/]([\d.,]+)[_/ ]?([NSEW])$", r"\1 \2 \3\4"),
+    (r"^([^*]+)\*(\s*[\d.,]+\s*')", r"\1°\2"),
+    (r"\s*(?:DEG(?:REES)?|[º˚D度])", "°"),
+    (r"SEC|[″”“秒]|['\x{2032}\x{2019}\x{b4}]{2}", '"'),
+    (r"MIN|[分M\x{2032}\x{2019}\x{b4}`]", "'"),
+    (r'"([.,]\d+)', r'\1"'),  # surveyors put the mark on the point
     (r"[\x{2212}\x{2013}]", "-"),
     (r"[\x{a0}\x{202f}]", " "),
     (r"(\d)\.(\d\d)\.(\d\d)", r"\1 \2 \3"),
     (r"(\d[NSEW]\d\d)(\d\d)", r"\1 \2"),  # the Bureau's 002E2030
 )
 _DESIGNATOR = re.compile(
-    r"(?=[\dHKMG]{4})(\d{0,3})([HKMG])(\d{0,3})(?: ?[A-Z][\dX][A-Z][A-Z-]{0,2})?"
+    r"(?=[\dHKMG]{4})(\d{0,3})([HKMG])(\d{0,3})(?:[ -]?[A-Z][\dX][A-Z][A-Z-]{0,2})?"
 )
 _LETTER_HZ = {"H": 0, "K": 3, "M": 6, "G": 9}
 
@@ -104,15 +108,17 @@ def unpacked(digits: FloatArray, has_seconds: bool = True) -> FloatArray:
 def hemisphere_sign(word: str, axis: str) -> float:
     """Return 1 or -1, 0 for an empty cell, and NaN for a word that is no side of this axis."""
     sides = ("north", "south") if axis == "latitude" else ("east", "west")
-    signs = {"": 0.0, "+": 1.0, "-": -1.0}
+    if re.fullmatch("(?i)[ns][ew]", word):  # a quadrant
+        word = word[axis == "longitude"]
+    signs = {"": 0.0, "+": 1.0, "-": -1.0, "1": 1.0, "+1": 1.0, "-1": -1.0}
     for side, sign in zip(sides, (1.0, -1.0), strict=True):
         signs |= {side: sign, side[0]: sign}
-    return signs.get(word.casefold(), np.nan)
+    return signs.get(word.casefold().removesuffix(".0"), np.nan)
 
 
 def designated_mhz(cell: str) -> float:
     """Return the necessary bandwidth in a designator such as 30M0D7W (RR Appendix 1), or NaN."""
     found = _DESIGNATOR.fullmatch(cell.strip().upper())
-    if found is None or len(found[1] + found[3]) != 3:
+    if found is None or len(found[1] + found[3]) not in (3, 4):  # some registers write a fourth
         return np.nan
     return float(f"{found[1]}.{found[3]}e{_LETTER_HZ[found[2]] - 6}")

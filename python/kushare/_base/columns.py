@@ -229,10 +229,12 @@ class Columns:
         ]
         if not (missing and free):
             return
-        from kushare._base._column_slips import meant_by, slip
+        from kushare._base._column_slips import alias_doubts, meant_by, slip
 
         if slips := [slip(c, name) for c in free if (name := meant_by(c, missing))]:
             raise InputError(f"{self.source} has " + ". It also has ".join(slips))
+        for doubt in alias_doubts(free, missing):
+            self.note(f"In {self.source}, {doubt}", topic=doubt, is_doubt=True)
 
     def reject(self, rows: Mask, reason: str | Callable[[int], str]) -> None:
         """Refuse the rows that are marked, if any are; `sound_rows` may then leave them out."""

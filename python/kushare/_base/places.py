@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from kushare._base._notations import hemisphere_sign
 from kushare._base.advice import is_offered, map_option, shown
 from kushare._base.cells import Mask
 from kushare._base.checks import FloatArray, Spec
@@ -54,7 +55,37 @@ def places(table: Columns) -> tuple[FloatArray, FloatArray]:
     longitude = table.numbers("longitude_deg", LONGITUDE)
     if len(table) and not (latitude % 1).any() and not (longitude % 1).any():
         _doubt_whole_degrees(table)
+    for axis, degrees in (("latitude", latitude), ("longitude", longitude)):
+        if not (degrees < 0).any():
+            _doubt_unread_sides(table, axis)
     return latitude, wrapped(longitude)
+
+
+def _doubt_unread_sides(table: Columns, axis: str) -> None:
+    """Warn of a column beside a coordinate, of an unknown name, that says south or west."""
+    cells, parts = table.cells, table.places_of(f"{axis}_deg")
+    beside = range(max(min(parts, default=0) - 1, 0), max(parts, default=-3) + 3)
+    for at in beside[: len(cells.headers) - beside.start]:
+        text = None if at in parts else cells.text(at)
+        if text is None or not len(text) or not _is_side(text[0].as_py().strip(), axis):
+            continue
+        words = cells.labels(at)[1]
+        signs = [hemisphere_sign(word, axis) for word in words]
+        if -1.0 in signs and any(words) and all(_is_side(word, axis) for word in words):
+            joined = "+".join(cells.headers[one] for one in (*parts, at))
+            advice = f"name it {axis}_hemisphere"
+            if is_offered("columns") and cells.headers[at]:
+                advice = f"give {map_option(axis, joined)}"
+            table.note(
+                f"In {table.source}, {shown(cells.headers[at])} was not read, and every {axis} is "
+                f"positive. If it holds their hemisphere, {advice}.",
+                topic=f"sides of {axis}",
+                is_doubt=True,
+            )
+
+
+def _is_side(word: str, axis: str) -> bool:
+    return not word or (word.isalpha() and abs(hemisphere_sign(word, axis)) == 1)
 
 
 def _doubt_whole_degrees(table: Columns) -> None:

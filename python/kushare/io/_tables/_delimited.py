@@ -92,6 +92,11 @@ class _DelimitedRows(Rows):
         if self.layout.header_line or not above or above.comment or self._separator == WHITESPACE:
             return
         if len(above.cells) > 1 and above.line == self.layout.first_line - 1:
+            if len(above.cells) == len(self.layout.headers):
+                raise InputError(
+                    f"{self.where(above.line)} leaves a column of numbers with no name, or with "
+                    "only a unit; name each" + remedy(", or give {}, 0 for none", "header_line")
+                )
             raise InputError(
                 f"{self.where(above.line)} has {len(above.cells)} names, which do not fit the "
                 f"{len(self.layout.headers)} columns below"

@@ -16,6 +16,8 @@ MAX_COLUMNS = 16_384
 _CELLS_SAMPLED = 5_000
 _TITLE_ROWS = 20
 _SMALLER_PART = re.compile("""min(utes)?|sec(onds)?|n/s|e/w|'|\"""", re.IGNORECASE)
+_COORDINATE = re.compile(r"(?i)(?<![a-z])(lat|latitude|long?|longitude)\s*$")
+_UNDER_60 = re.compile(r"[0-5]?\d([.,]\d+)?")
 _UNIT_WORDS = {"%": "percent", "°": "deg", "'": "min", '"': "sec"}
 
 
@@ -211,12 +213,24 @@ def _is_units_row(row: Row) -> bool:
 def _spread_over_units(row: Row, below: Row) -> Row:
     """Repeat a name that is merged over degrees, minutes and seconds."""
     if len(below.cells) < 2 or not _is_units_row(below):
-        return row
+        return _spread_over_parts(row, below)
     cells = row.cells + [""] * (len(below.cells) - len(row.cells))
     for at in range(1, len(below.cells)):
         if not cells[at].strip() and _SMALLER_PART.fullmatch(as_unit(below.cell(at)) or ""):
             cells[at] = cells[at - 1]
     return Row.of(row.line, cells, comment=row.comment)
+
+
+def _spread_over_parts(row: Row, below: Row) -> Row:
+    """Name the minutes and seconds under a merged coordinate that has no row of units."""
+    cells = row.cells + [""] * (len(below.cells) - len(row.cells))
+    for at, name in enumerate(row.cells):
+        if _COORDINATE.search(name) and re.fullmatch(r"[-+]?\d{1,3}", below.cell(at)):
+            for step, part in enumerate(("min", "sec"), start=1):
+                if row.cell(at + step) or not _UNDER_60.fullmatch(below.cell(at + step)):
+                    break
+                cells[at + step] = f"{name.strip()} ({part})"
+    return row if cells[: len(row.cells)] == row.cells else Row.of(row.line, cells)
 
 
 def _is_rule(row: Row, width: int) -> bool:

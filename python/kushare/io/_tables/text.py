@@ -174,4 +174,5 @@ def read_text(path: PathLike, *, encoding: str | None = None) -> str:
         except TextError as error:
             raise error.located(source.name, data.count(b"\n") + 1) from error
     text.warn_if_guessed()
-    return data.decode().replace("\r\n", "\n").replace("\r", "\n")
+    # DOS programs end a file with Ctrl-Z.
+    return data.decode().rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
