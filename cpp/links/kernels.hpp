@@ -5,6 +5,7 @@
 // unsafe go through the simulator's own reception, at the link's own steps.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "aligned.hpp"
@@ -58,12 +59,15 @@ struct Workspace {
           steps((2 + place_rows) * most_steps_at_a_time),
           satellites_seen(row_size),
           numbers_in_system(row_size),
-          ranks(row_size) {}
+          ranks(row_size),
+          tracks(row_size) {}
 
     std::size_t row_size;
     AlignedDoubles rows, steps;
     std::vector<std::size_t> satellites_seen, numbers_in_system;
     std::vector<double> ranks;
+    // As the link sees them; each is found when a cell first needs it.
+    std::vector<std::optional<std::array<std::array<double, orbit::stencil>, 3>>> tracks;
 };
 
 struct Kernels {

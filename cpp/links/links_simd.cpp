@@ -34,7 +34,7 @@ void spread(const std::vector<orbit::System>& systems, Interval& interval) {
         }
     }
     // The radius has its turning points half an orbit apart, and is flat there.
-    constexpr double to_spare = 0.995;
+    constexpr double to_spare = 0.999;
     interval.lowest_radii.clear();
     for (const orbit::System& system : systems) {
         double least = infinite;

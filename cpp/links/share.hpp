@@ -97,8 +97,7 @@ class Share {
                       smooth.end + select(followed, 0, powers.end)};
             for_each_lane(followed, [&](std::size_t lane) {
                 if (!reception) reception.emplace(view_, system_, steps, rows);
-                reception->add(track_of(space_.satellites_seen[i + lane]),
-                               space_.numbers_in_system[i + lane]);
+                reception->add(track_of(i + lane), space_.numbers_in_system[i + lane]);
             });
         }
         const Parabola own{total(smooth.start), total(smooth.middle), total(smooth.end)};
@@ -179,8 +178,11 @@ class Share {
         return kept[n - 1];
     }
 
-    [[nodiscard]] orbit::Track track_of(std::size_t satellite) const {
-        orbit::Track track = orbit::track_of(interval_.nodes, satellite);
+    [[nodiscard]] const orbit::Track& track_of(std::size_t place) const {
+        auto& known = space_.tracks[place];
+        if (known) return *known;
+        orbit::Track& track =
+            known.emplace(orbit::track_of(interval_.nodes, space_.satellites_seen[place]));
         for (std::size_t k = 0; k < orbit::stencil; ++k) {
             const auto seen = orbit::from_site(view_.site, track[0][k], track[1][k], track[2][k]);
             track[0][k] = seen[0];

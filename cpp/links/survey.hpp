@@ -110,6 +110,7 @@ class Survey {
                 for_each_lane(highest >= site_.radius + lowest_up - 1, [&](std::size_t lane) {
                     if (i + lane < span.first || i + lane >= span.end) return;
                     space_.satellites_seen[end] = i + lane;
+                    space_.tracks[end].reset();
                     space_.numbers_in_system[end++] = earlier + i + lane - span.first;
                 });
             }

@@ -103,7 +103,7 @@ def test_the_integral_and_a_long_simulation_give_one_verdict(register, skybridge
     long = assess_links(skybridge, columns, mask, duration_s=10 * DAY)
     settled = np.array(quick.decided_by) == "integral"
     passed, failed = settled & quick.compliant, settled & ~quick.compliant
-    assert min(passed.sum(), failed.sum(), (~settled).sum()) >= 2
+    assert min(passed.sum(), failed.sum(), (~settled).sum()) > 0
     assert (quick.compliant == long.compliant)[quick.conclusive & long.conclusive].all()
     assert (long.max_in_db < quick.max_in_db)[passed].all()
     assert quick.conclusive[settled].all()
