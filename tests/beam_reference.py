@@ -158,7 +158,7 @@ class Plan:
         if victim not in old or not any(self._reaches(one, victim, link) for one in new):
             return False
         before = self.interference(victim, link, old)[0]
-        after = before + sum(self.ratios(victim, one, link) for one in new)
+        after = before + self.interference(victim, link, new)[0]
         margins = [
             [decibels(x) - victim[f"pr_{link}_db"] for x in both] for both in (before, after)
         ]

@@ -110,6 +110,11 @@ def test_slips_are_noted(assignments, entries, options, note):
         (["x", "x", "y", "y"], 24),
         (["x", "x", "x", "x"], inf),
         (["-", "-", "none", "none"], summed(23, 24, 30)),
+        *(
+            ([filler] * 4, summed(23, 24, 30))
+            for filler in (False, "00", -1, -999.0, "--", "?", "N.A.", "<NA>", "no group")
+        ),
+        (["10", "10", "01", "01"], 24),
     ],
 )
 def test_groups(groups, expected):
@@ -128,6 +133,13 @@ def test_a_groups_worst_is_judged_after_the_offset_and_on_each_link():
     found = assess(plan, entries | {"ci_db": [20, 24, 30, 31]}, method="overlap")
     assert (found.ci_down_db[0], found.ci_up_db[0]) == (24, 30)
     assert found.worst.interferer.tolist() == ["B", "C"]
+
+
+@pytest.mark.parametrize(("region", "last", "beyond"), [(1, 12475.5, 12520), (3, 12168.6, 12300)])
+def test_a_downlink_above_its_regions_plan_is_noted(region, last, beyond):
+    for frequency in (last, beyond):
+        found = assess({"region": region, "frequency_down_mhz": frequency})
+        assert ("Plan ends at" in notes(found)) == (frequency == beyond)
 
 
 def test_channel_numbers_stand_for_frequencies():

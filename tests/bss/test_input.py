@@ -1,11 +1,14 @@
+import warnings
+from functools import partial
 from pathlib import Path
 
 import astropy.units as u
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from kushare import InputError, KushareWarning, bss
+from kushare import InputError, KushareWarning, bo1293, bss
 from kushare.antenna import PlanPattern
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -83,6 +86,9 @@ def test_a_larger_dish_by_column_or_by_pattern():
         ((B, 4, "satellite_pattern", "Shaped"), "row 4: the beam is shaped"),
         ((B, 4, "satellite_pattern", "cedar.gxt"), "row 4: the beam is shaped"),
         ((B, 4, "shape", "shaped"), "row 4: the beam is shaped"),
+        ((B, 4, "shaped", "yes"), "row 4: the beam is shaped"),
+        ((B, 4, "GXT file", "cedar"), "row 4: the beam is shaped"),
+        ((B, 4, "major_deg", None), "row 4: major_deg is empty; a shaped beam"),
         ((B, 0, "minor_deg", 2), "row 0: major_deg is under minor_deg"),
         ((B, 0, "minor_deg", 0.017), "row 0: minor_deg is 0.017"),
         ((B, 0, "beamlet_deg", 0.6), "row 0: only a fast roll-off pattern"),
@@ -132,10 +138,65 @@ def test_likely_slips_are_warned_of(edit, message):
         ((A, 0, "polarization_down", "H"), "Linear polarization earns no discrimination"),
         ((A, [0, 2], "group", "G"), "spans over 0.4 degrees .*: ALDER-1, BIRCH-1"),
         ((A, [0, 1], "group", "G"), "only the worst of these channels counts"),
+        ((A, [1, 8], "group", "G"), "Protected only because of the groups: ALDER-3"),
+        ((B, 0, "station_gain_dbi", 57), "The receiving dish of ALDER-D is over 2.6 m"),
+        ((B, 0, "station_diameter_m", 5), "The receiving dish of ALDER-D is over 2.6 m"),
     ],
 )
 def test_doubts_are_noted(edit, note):
     assert pd.Series(assess(edit).notes).str.contains(note).any()
+
+
+def test_a_wrong_region_and_radians_are_noted():
+    found = assess((A, 0, "region", 2), (A, 0, "frequency_up_mhz", 17327.48))
+    assert "The beam of ALDER-1 points at another Region" in str(found.notes)
+    radians = [(B, row, "orientation_deg", 0.1 + row / 4) for row in range(10)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", KushareWarning)
+        assert "may be radians" in str(assess(*radians).notes)
+
+
+def test_the_largest_dish_of_the_plans_and_an_unshaped_beam_draw_no_doubt():
+    edits = (B, 0, "station_diameter_m", 2.4), (B, slice(None), "shaped", False)
+    assert "dish" not in str(assess(*edits).notes)
+
+
+def test_those_that_only_k_protects_are_named():
+    plain = assess()
+    named = ", ".join(plain.id[~plain.protected])
+    assert f"Protected only because of K, 20 dB: {named}." in assess(k_db=20).notes
+
+
+@pytest.mark.parametrize(("link", "other"), [("down", "up"), ("up", "down")])
+def test_a_plan_of_one_link_needs_only_that_links_ratio(link, other):
+    rows = TABLES[A].drop(columns=[name for name in TABLES[A] if f"_{other}" in name])
+    found, whole = bss.assess_plan(rows, TABLES[B], TABLES[P]), assess()
+    expected = getattr(whole, f"ci_{link}_db") - rows[f"pr_{link}_db"].astype(float)
+    assert_allclose([getattr(found, f"epm_{link}_db"), found.oepm_db], [expected] * 2)
+    assert np.isnan(getattr(found, f"epm_{other}_db")).all()
+    assert found.protected.tolist() == (expected >= 0).tolist()
+    assert_allclose(bo1293.assess_plan(rows, found.entries()).oepm_db, expected)
+    name = f"reduction_{link}_db"
+    for ask in (bss.examine_newcomer, partial(bss.scan_arc, orbital_longitude_deg=-6)):
+        assert_allclose(*(getattr(ask(plan, "ELM-3"), name) for plan in (found, whole)))
+    with pytest.raises(InputError, match="go together"):
+        assess((A, 0, f"pr_{other}_db", None))
+
+
+def test_a_feeder_link_need_not_be_on_its_downlinks_channel():
+    found = assess((A, 0, "frequency_up_mhz", 14525.3))
+    assert found.ci_up_db[0] == np.inf
+    assert_allclose(found.ci_down_db, assess().ci_down_db)
+    with pytest.raises(InputError, match="frequency_up_mhz is not the frequency of its channel"):
+        assess((A, 0, "frequency_up_mhz", 14525.3), (A, 0, "channel_up", 1))
+
+
+def test_entries_made_for_other_frequencies_are_warned_of():
+    entries, rows = assess().entries(), TABLES[A].copy()
+    assert "Columns of entries" not in str(bo1293.assess_plan(rows, entries).notes)
+    rows.loc[0, "channel"] = 2
+    with pytest.warns(KushareWarning, match="discrimination_db is that of an offset of"):
+        bo1293.assess_plan(rows, entries)
 
 
 def test_a_skipped_beam_takes_its_points_and_assignments_with_it():

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from beam_reference import Plan, apart, bearing, decibels, ground, invent
+import plan_pattern_reference as manual
+from beam_reference import Plan, apart, bearing, decibels, ground, invent, orbit
 from kushare import InputError, bss
 from kushare.bss._affected import pfd_threshold_db
 
@@ -38,6 +39,7 @@ def test_who_is_affected_and_the_least_reduction(seed, place, options):
     assessed, outcomes = bss.assess_plan(*plan.tables()), set()
     for new in (
         on_network(plan, 1),
+        on_network(plan, 4) + on_network(plan, 5) + on_network(plan, 3),
         on_network(plan, 6)[:1],
         on_network(plan, 3) + on_network(plan, 9),
     ):
@@ -57,9 +59,13 @@ def test_who_is_affected_and_the_least_reduction(seed, place, options):
     assert outcomes == {True, False}
 
 
-def pair(separation, *, north=45.0, eirp=58.0, region=1, **beams):
+def pair(separation, **options):
+    return bss.assess_plan(*pair_tables(separation, **options))
+
+
+def pair_tables(separation, *, north=45.0, eirp=58.0, region=1, **beams):
     """OLD and NEW share a channel, and OLD has no margin to spare."""
-    return bss.assess_plan(
+    return (
         {
             "id": ["OLD", "NEW"],
             "region": region,
@@ -98,6 +104,46 @@ def test_each_condition_can_spare_a_victim():
     assert "over the hard limit of -103.6" in str(
         bss.examine_newcomer(pair(20, eirp=62), "N").notes
     )
+
+
+@pytest.mark.parametrize(
+    ("count", "step", "changes", "together"),
+    [
+        (9, 3, {}, 9),
+        (12, 3, {}, 9),
+        (4, 6, {"polarization_down": ["RHCP", *["RHCP", "LHCP"] * 2]}, 2),
+        (3, 3, {"group": [None, "G", "G", None]}, 2),
+        (2, 30, {}, 1),
+    ],
+)
+def test_narrow_carriers_add_up_in_the_reference_bandwidth(count, step, changes, together):
+    assignments, beams, points = pair_tables(5, north=20)
+    assignments |= {
+        "id": ["OLD", *range(count)],
+        "frequency_down_mhz": [12300, *(12288 + step * np.arange(count))],
+        "bandwidth_mhz": [27, *[3] * count],
+        "beam_down": ["O", *"N" * count],
+        "eirp_down_dbw": 58,
+    }
+    found = bss.examine_newcomer(bss.assess_plan(assignments | changes, beams, points), "N")
+    km = np.linalg.norm(np.subtract(orbit(5.1), ground(45, 0)[0]))
+    off_axis = bearing(row_of(beams, 1), ground(45, 0)[0])[0]
+    gain = manual.satellite("R13TSS", off_axis, 1, 44.44, 0.6)[0]
+    pfd = 58 + gain - 44.44 + 10 * log10(together / (4e6 * pi * km**2))
+    assert found.pfd_excess_db[0] == pytest.approx(pfd + 129.2 - 25 * log10(5))
+
+
+def row_of(columns, row):
+    return {name: v[row] if isinstance(v, list) else v for name, v in columns.items()}
+
+
+def test_a_scan_notes_the_hard_limit_and_the_end_of_region_3():
+    options = {"orbital_longitude_deg": 20, "channels": [24]}
+    assert "hard limit" in str(bss.scan_arc(pair(3, eirp=62), "N", **options).notes)
+    assert "hard limit" not in str(bss.scan_arc(pair(3), "N", **options).notes)
+    for channel in (24, 26):
+        found = bss.scan_arc(pair(3, region=3), "N", **options | {"channels": [channel]})
+        assert ("some trials are above" in str(found.notes)) == (channel == 26)
 
 
 def test_the_pfd_threshold_and_its_joints():
@@ -221,14 +267,14 @@ def table(places):
 
 
 @pytest.mark.parametrize(
-    ("north", "east", "orbit"), [(46, 2, -7), (-28, 135, 152), (-17, 179, -170)]
+    ("north", "east", "position"), [(46, 2, -7), (-28, 135, 152), (-17, 179, -170)]
 )
 @pytest.mark.parametrize("error", [0.0, 0.1])
-def test_no_nearby_ellipse_that_covers_the_points_is_smaller(north, east, orbit, error):
+def test_no_nearby_ellipse_that_covers_the_points_is_smaller(north, east, position, error):
     random = np.random.default_rng(17)
     places = [(north + y, apart(east + 2 * x + y, 0)) for x, y in random.uniform(-5, 5, (9, 2))]
     fit = bss.fit_beam(
-        table(places), orbital_longitude_deg=orbit, pointing_error_deg=error
+        table(places), orbital_longitude_deg=position, pointing_error_deg=error
     ).to_dict()
     assert max(reach(fit, places, error)) == pytest.approx(1, abs=1e-6)
     assert max(reach(fit, places, error)) <= 1

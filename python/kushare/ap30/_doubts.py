@@ -9,7 +9,7 @@ import numpy as np
 
 from kushare import antenna
 from kushare._base.checks import Floats
-from kushare._base.earth import wrapped
+from kushare._base.regions import is_inside_region_2
 from kushare.ap30._assignment import has_default_polarization, over_adopted_gain_db
 from kushare.ap30._judgement import STATIONS_AT_ONCE, Judgement
 from kushare.ap30._limit import BANDWIDTH_IN_GHZ, DEFAULT_POLARIZATION, may_be_in_ghz, offset_from
@@ -148,12 +148,7 @@ def _may_be_in_radians(stations: Stations) -> Mask:
 
 def _is_american(study: Study) -> bool:
     """Tell whether all the edge is well inside Region 2."""
-    east, north = wrapped(study.edge.vertices[:, 0]), study.edge.vertices[:, 1]
-    west_deg, east_deg = (
-        np.where(north > 10.0, -168.0, -120.0),
-        np.where(north > 10.0, -50.0, -30.0),
-    )
-    return bool(((east > west_deg) & (east < east_deg)).all())
+    return bool(is_inside_region_2(study.edge.vertices[:, 1], study.edge.vertices[:, 0]).all())
 
 
 def _doubted_antennas(stations: Stations) -> dict[str, Mask]:

@@ -55,7 +55,9 @@ from kushare.bo1293._plan import (
     MOST_WORST as MOST_WORST,
     assess_plan,
     assessment_fields as assessment_fields,
+    credit_notes as credit_notes,
 )
+from kushare.bo1293._plan_doubts import PLAN_ENDS_MHZ as PLAN_ENDS_MHZ
 from kushare.bo1293._plan_results import (
     PlanAssessment,
     PlanEntries,

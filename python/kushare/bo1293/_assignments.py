@@ -1,5 +1,6 @@
 """Reads the table of a plan's assignments, and fills in the defaults."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,14 @@ from kushare._base.columns import Columns
 from kushare._base.results import Result
 from kushare.bo1293._carrier import FIELD_SPECS, AnalogCarrier, Carrier
 from kushare.bo1293._channel_numbers import CHANNEL_COLUMNS, channel_bands, channel_numbers
-from kushare.bo1293._margins import RATIO_SPECS, REGION, Ratios, ratio_faults, resolve_ratios
+from kushare.bo1293._margins import (
+    PROTECTION_RATIO,
+    RATIO_SPECS,
+    REGION,
+    Ratios,
+    ratio_faults,
+    resolve_ratios,
+)
 from kushare.bo1293._names import (
     Flags,
     Indices,
@@ -42,7 +50,8 @@ _IS_ANALOG = {"digital": 0.0, "analog": 1.0, "analogue": 1.0, "": np.nan}
 _SHARED_FIELDS = ("modulation", "symbol_rate_mbaud", "roll_off", "bandwidth_mhz")
 _AMPLIFIER_FIELDS = ("sidelobe1_db", "sidelobe2_db", "filter_db")
 _FIELDS = ("frequency_mhz", *_SHARED_FIELDS, *_AMPLIFIER_FIELDS)
-_NO_GROUP = {"", "-", "–", "—", "0", "none", "no", "na", "n/a", "nan", "null"}
+# Matched against letters and digits alone, so that dashes, "n/a" and "<NA>" are among them.
+_NO_GROUP = re.compile(r"0*|no|none|na|nan|nil|null|false|nogroup|ungrouped|unknown|tbd")
 _SAME_FREQUENCY_MHZ = 0.5
 
 
@@ -129,24 +138,11 @@ def read_assignments(
     rows = rows_by_name(table, "id")
     ids = np.array(list(rows), dtype=object)
     region = table.numbers("region", REGION)
-    given = [table.numbers(name, spec, optional=True) for name, spec in RATIO_SPECS.items()]
-    for fault, wrong in ratio_faults(region, given).items():
-        table.reject(wrong, fault)
-    ratios = resolve_ratios(region, given, table.where)
-    if (swapped := ids[given[2] < given[3]]).size:
-        notes.append(
-            f"pr_up_db is under pr_down_db for {listed(swapped)}. A feeder link usually has the "
-            "higher ratio: are they swapped?"
-        )
-
+    bands = [_band(table, link, region, links[link] if links else None) for link in LINKS]
+    ratios = _ratios(table, region, ~np.isnan([frequency for frequency, _ in bands]), ids, notes)
     group = _groups(table, notes)
     defaults: list[DefaultUsed] = []
-    up, down = (
-        _carriers(
-            table, link, _band(table, link, region, links[link] if links else None), ids, defaults
-        )
-        for link in LINKS
-    )
+    up, down = (_carriers(table, *one, ids, defaults) for one in zip(LINKS, bands, strict=True))
     return Assignments(
         source=table.source,
         ids=ids,
@@ -160,15 +156,45 @@ def read_assignments(
     )
 
 
+def _ratios(
+    table: Columns, region: FloatArray, has_link: Flags, ids: Texts, notes: list[str]
+) -> Ratios:
+    """Read the ratios. An assignment with one link may give that link's alone."""
+    overall, x, *own = (
+        table.numbers(name, spec, optional=True) for name, spec in RATIO_SPECS.items()
+    )
+    is_given = ~np.isnan(own)
+    is_needless = ~has_link & ~is_given & (has_link & is_given)[::-1]
+    given = [overall, x, *np.where(is_needless, np.inf, own)]
+    for fault, wrong in ratio_faults(region, given).items():
+        table.reject(wrong, fault)
+    if (swapped := ids[own[0] < own[1]]).size:
+        notes.append(
+            f"pr_up_db is under pr_down_db for {listed(swapped)}. A feeder link usually has the "
+            "higher ratio: are they swapped?"
+        )
+    ratios = resolve_ratios(region, given, table.where)
+    up_db, down_db = np.where(is_needless, np.nan, [ratios.up_db, ratios.down_db])
+    return ratios._replace(up_db=up_db, down_db=down_db)
+
+
 def _groups(table: Columns, notes: list[str]) -> NDArray[np.int32]:
     if not table.has("group"):
         return np.full(len(table), -1, dtype=np.int32)
     codes, names = table.labels("group")
     # A placeholder, taken as a name, would silence everyone who has it.
-    is_none = np.array([name.casefold() in _NO_GROUP for name in names], dtype=bool)
-    if "0" in names:
-        notes.append("A group of 0 was taken to mean no group.")
+    is_none = np.array([_is_placeholder(name) for name in names], dtype=bool)
+    notes += [
+        f"A group of {name} was taken to mean no group."
+        for name, holds in zip(names, is_none, strict=True)
+        if holds and any(map(str.isdigit, name))
+    ]
     return np.where(is_none[codes], -1, codes).astype(np.int32)
+
+
+def _is_placeholder(name: str) -> bool:
+    is_filler = re.fullmatch(r"-(1|9{2,})(\.0*)?", name)
+    return bool(is_filler or _NO_GROUP.fullmatch(re.sub(r"[\W_]", "", name.casefold())))
 
 
 def _band(
@@ -180,9 +206,13 @@ def _band(
     names_other_link = any(table.has(on_link("frequency_mhz", one)) for one in LINKS)
     shares = has_link is not None or table.has(name) or not names_other_link
     number = channel_numbers(table, [f"channel_{link}", *["channel"] * shares])
-    centre, width = channel_bands(number, region, link)
     is_given = ~np.isnan(frequency)
+    centre, width = channel_bands(number, region, link)
+    if link == "up":  # a feeder link need not be on its downlink's channel, nor in that band
+        centre[is_given & np.isnan(channel_numbers(table, ["channel_up"]))] = np.nan
     if has_link is None:
+        if not table.has(f"channel_{link}"):
+            centre[_has_only_other_ratio(table, link)] = np.nan
         return np.where(is_given, frequency, centre), np.where(is_given, np.nan, width)
     lacking = has_link & ~is_given & np.isnan(centre)
     faults = {
@@ -192,13 +222,22 @@ def _band(
         ),
         "a channel is a whole number from 1 to 40, or to 32 in Region 2": lacking,
         f"{name} is given, but beam_{link} is not": is_given & ~has_link,
-        f"{name} is not the frequency of its channel; give one of them, or a channel_{link}": (
+        f"{name} is not the frequency of its channel; give only one of them": (
             np.abs(frequency - centre) > _SAME_FREQUENCY_MHZ
         ),
     }
     for fault, wrong in faults.items():
         table.reject(wrong, fault)
     return np.where(is_given | ~has_link, frequency, centre), width
+
+
+def _has_only_other_ratio(table: Columns, link: str) -> Flags:
+    """Such a row has no such link, though its ``channel`` could stand for one."""
+    lacks = {
+        one: np.isnan(table.numbers(f"pr_{one}_db", PROTECTION_RATIO, optional=True))
+        for one in LINKS
+    }
+    return np.asarray(lacks[link] & (lacks["up"] != lacks["down"]))
 
 
 def _carriers(

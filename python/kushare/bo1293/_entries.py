@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from kushare._base.checks import FloatArray, Spec
+from kushare._base.checks import FloatArray, Spec, warn
 from kushare._base.columns import Columns
 from kushare.bo1293._assignments import LINK_WORDS, LINKS, Assignments, on_link
 from kushare.bo1293._by_key import blocks, run_all
@@ -28,6 +28,12 @@ from kushare.errors import InputError
 
 _SINGLE_ENTRY = Spec("dB", low=-300.0, plus_inf=True)
 _OWN_DISCRIMINATION = replace(DISCRIMINATION, plus_inf=True)
+# What a result adds to the entries that it gives out.
+_DERIVED = (
+    *("offset_mhz", "method", "ci_equivalent_db"),
+    *("link_share_percent", "overall_share_percent", "outside_range"),
+)
+_SAME_OFFSET_MHZ = 0.01
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,8 @@ def read_entries(
     """Check the table against the assignments; return its entries, and a note of unread columns."""
     required = ("wanted", "interferer", "link", "ci_db")
     table.require(*required)
-    notes = unused_columns_note(table, [*required, "discrimination_db", "mask"])
+    derived = _DERIVED * all(map(table.has, _DERIVED))
+    notes = unused_columns_note(table, [*required, "discrimination_db", "mask", *derived])
     threads = threads if len(blocks(len(table))) > 1 else 1
 
     wanted, interferer = _pairs(table, plan, threads)
@@ -66,7 +73,28 @@ def read_entries(
     own_db = table.numbers("discrimination_db", _OWN_DISCRIMINATION, optional=True).copy()
     method = choose_methods(table, plan, choices, wanted, interferer, ~np.isnan(own_db))
     pairs = wanted, interferer
+    if derived:
+        notes += _stale_note(table, plan, pairs, method == GIVEN)
     return _discriminated(plan, choices, pairs, ci_db, own_db, method, table.where, threads), notes
+
+
+def _stale_note(
+    table: Columns, plan: Assignments, pairs: tuple[Indices, Indices], is_given: Flags
+) -> list[str]:
+    """Warn if the entries of an earlier result keep a D that was found for another offset."""
+    frequency = plan.channels["frequency_mhz"]
+    now = frequency[pairs[1]] - frequency[pairs[0]]
+    then = table.numbers("offset_mhz", Spec("MHz"), optional=True)
+    if not (stale := np.flatnonzero(is_given & (np.abs(now - then) > _SAME_OFFSET_MHZ))).size:
+        return []
+    row = int(stale[0])
+    note = (
+        f"{table.where(row)}: discrimination_db is that of an offset of {then[row]:g} MHz, but the "
+        f"assignments are now {now[row]:g} MHz apart. Entries like it: {stale.size:,}. Make the "
+        "entries again, or remove that column."
+    )
+    warn(note)
+    return [note]
 
 
 def entries_between(

@@ -18,7 +18,7 @@ from kushare.bo1293._margins import ROUNDING_DB
 from kushare.bo1293._methods import GIVEN, MASK, OVERLAP, Choices, by_overlap, checked_choices
 from kushare.bo1293._names import Flags, Indices, remarks
 from kushare.bo1293._plan_doubts import assignment_doubts, entry_doubts, idle_choices
-from kushare.bo1293._plan_results import PlanAssessment, Study
+from kushare.bo1293._plan_results import PlanAssessment, PlanEntries, Study
 from kushare.bo1293._tabulated import TabulatedMask
 
 MOST_WORST = 100
@@ -71,7 +71,7 @@ def assess_plan(
     entries
         Columns ``wanted``, ``interferer``, ``link`` (up or down) and ``ci_db``, the single-entry
         C/I before any allowance for the offset. Optional: ``discrimination_db``, the entry's own
-        D(fo), or ``mask``, a name in ``masks``.
+        D(fo), or ``mask``, a name in ``masks``. A result's ``entries()`` will do too.
     method
         How D(fo) is found between digital carriers: by the Annex 1 ``"mask"``, or by the
         ``"overlap"`` of Annex 3, which a digital interferer on an analogue carrier always takes.
@@ -103,6 +103,7 @@ def assess_plan(
     """
     choices = checked_choices(method, k_db, masks, drop_outside_range)
     worst, threads = integer("worst", worst, low=1, high=MOST_WORST), thread_count(threads)
+    entries = entries.to_columns() if isinstance(entries, PlanEntries) else entries
     given = {"assignments": assignments, "entries": entries}
     plan_table, table = as_tables(given, columns=columns, skip_bad_rows=skip_bad_rows)
     plan, plan_table = sound_rows(plan_table, read_assignments)
@@ -176,12 +177,17 @@ def _credits(study: _TableStudy) -> list[str]:
         notes.append(
             f"Entries ignored, since they lie beyond the table of their mask: {ignored:,}."
         )
+    return notes + credit_notes(study, without)
+
+
+def credit_notes(study: Study, without: Mapping[str, FloatArray]) -> list[str]:
+    """Name those that would fail by the aggregate C/I values found without each credit."""
     protected = study.margins(study.aggregate_db)["protected"]
     cases = {
         f"Protected only because of {credit}: {{}}.": protected & ~study.margins(ci_db)["protected"]
         for credit, ci_db in without.items()
     }
-    return notes + remarks(plan.ids, cases)
+    return remarks(study.assignments.ids, cases)
 
 
 def assessment_fields(

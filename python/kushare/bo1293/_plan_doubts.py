@@ -12,6 +12,7 @@ from kushare.bo1293._names import Flags, remarks
 
 _USUAL_BANDS_MHZ = {"up": (10_700, 18_400), "down": (10_700, 12_750)}
 _REGION_2_FROM_MHZ = 12_200
+PLAN_ENDS_MHZ = {1: 12_500, 3: 12_200}
 _USUAL_WIDTHS_MHZ = (0.1, 500.0)
 # A transponder is often wider than its carrier; but a default must be close to be believed.
 _SPARE_BAND, _SPARE_BESIDE_DEFAULT = 1.5, 1.1
@@ -46,6 +47,9 @@ def assignment_doubts(plan: Assignments, methods: Mapping[str, int]) -> list[str
                 exists & ((np.minimum(band, rate) < narrowest) | (np.maximum(band, rate) > widest))
             ),
         }
+        for region, end in PLAN_ENDS_MHZ.items() if link == "down" else ():
+            text = f"Region {region}'s Plan ends at {end} MHz: check the region of {{}}."
+            cases[text] = (plan.region == region) & (frequency > end) & (frequency <= high)
         notes += remarks(plan.ids, cases)
         if "mask" in methods:
             notes += _mask_doubts(plan, at, exists & (fields["modulation"] == 0))

@@ -7,6 +7,7 @@ each a beam for each of its own, and in several *variants*, each a carrier for e
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ REFERENCE_MHZ = 27.0
 SPREADING_DB = -10.0 * math.log10(4e6 * math.pi)  # from a link's W/km² to dB(W/m²)
 
 _KEEPING = TOLERANCES.index("station_keeping_deg")
+_ROUNDING_MHZ = 1e-6
 _ROUNDING_DEG = 1e-9  # so that 9° on paper is not under 9°
 
 
@@ -40,9 +42,33 @@ def pfd_threshold_db(separation_deg: FloatArray) -> FloatArray:
 
 
 def density_dbw(link: Link, rows: Indices) -> FloatArray:
-    """Return the e.i.r.p. of carriers in the reference bandwidth."""
-    bandwidth = link.plan.assignments.channels["bandwidth_mhz"][2 * rows + link.at]
-    return np.asarray(to_db(link.power[rows] / np.maximum(bandwidth / REFERENCE_MHZ, 1.0)))
+    """Return the e.i.r.p. of carriers in the reference bandwidth; the last axis is one newcomer's.
+
+    A narrow carrier has the most that lies in any such band with it, on its beam and in its hand.
+    """
+    channels, at = link.plan.assignments.channels, 2 * rows + link.at
+    centre, bandwidth = channels["frequency_mhz"][at], channels["bandwidth_mhz"][at]
+    low, high = centre - bandwidth / 2.0, centre + bandwidth / 2.0
+    power = link.power[rows] / np.maximum(bandwidth / REFERENCE_MHZ, 1.0)
+    # A band starts at each carrier. The axes are the band, and the carrier that it may hold.
+    holds = (low[..., None, :] >= low[..., None]) & (
+        high[..., None, :] <= low[..., None] + REFERENCE_MHZ + _ROUNDING_MHZ
+    )
+    for key in (link.beam[rows], link.hand[rows]):
+        holds &= key[..., None, :] == key[..., None]
+    parts = holds * power[..., None, :]
+    alone, groups = _apart_and_grouped(link.plan.assignments.group[rows])
+    total = parts[..., alone].sum(axis=-1) + sum(parts[..., one].max(axis=-1) for one in groups)
+    shared = (holds * total[..., None]).max(axis=-2, initial=0.0)
+    return np.asarray(to_db(np.maximum(power, shared)))
+
+
+def _apart_and_grouped(group: Indices) -> tuple[Flags, list[Indices]]:
+    """Return the carriers of a newcomer that count in full, and those of each of its groups."""
+    group = np.atleast_2d(group)[0]
+    codes, counts = np.unique(group[group >= 0], return_counts=True)
+    shared = codes[counts > 1]
+    return ~np.isin(group, shared), [np.flatnonzero(group == code) for code in shared]
 
 
 @dataclass(frozen=True)
@@ -103,6 +129,7 @@ class _Side:
         self.placed_keeping_deg = self.keeping_deg[trial.beams]
         self.on_beam = trial.slot[:, None] == np.arange(trial.beams.shape[1])
         self.density_dbw = density_dbw(link, trial.carriers)
+        self.alone, self.groups = _apart_and_grouped(plan.assignments.group[trial.carriers])
 
         # By band of the victim, variant and carrier. The last band is for those with no such link.
         bands, one = np.unique(link.band[self.rows], return_index=True)
@@ -157,9 +184,17 @@ class _Side:
         gains = gains.reshape(*sources.shape, 3, count)
         power = self.power[band, variants]
         opposite = link.hand[trial.carriers[variants]] * link.hand[victims, None] < 0
-        weights = np.stack([power * ~opposite, power * opposite], axis=1) @ self.on_beam
+        by_hand = np.stack([power * ~opposite, power * opposite], axis=1)
         paths = gains[:, :, :SATELLITE_ALONE].transpose(2, 1, 3, 0)
-        added = weights.reshape(len(victims), -1) @ paths.reshape(-1, count * len(placements))
+        paths = paths.reshape(-1, count * len(placements))
+
+        def added_by(carriers: Flags | list[int]) -> FloatArray:
+            weights = by_hand[..., carriers] @ self.on_beam[carriers]
+            return np.asarray(weights.reshape(len(victims), -1) @ paths)
+
+        added = added_by(self.alone)
+        for members in self.groups:
+            added += reduce(np.maximum, (added_by([one]) for one in members.tolist()))
         values = self.first[victims, None] + np.arange(count)
         added = added.reshape(len(victims), count, len(placements))
         added /= self.carrier[values][..., None]

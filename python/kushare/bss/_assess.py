@@ -20,6 +20,7 @@ from kushare.bo1293 import (
     TabulatedMask,
     assessment_fields,
     checked_choices,
+    credit_notes,
 )
 from kushare.bss._assessment import BeamAssessment, BeamStudy
 from kushare.bss._beams import TOLERANCE, TOLERANCES, checked_patterns
@@ -86,7 +87,7 @@ def assess_plan(
     --------
     >>> plan = assess_plan(
     ...     {"id": ["A", "B"], "region": 1, "channel": 1, "beam_down": ["A", "B"],
-    ...      "eirp_down_dbw": 58, "polarization_down": "RHCP", "pr_up_db": 27, "pr_down_db": 21},
+    ...      "eirp_down_dbw": 58, "polarization_down": "RHCP", "pr_down_db": 21},
     ...     {"beam": ["A", "B"], "link": "down", "orbital_longitude_deg": [-7, -1],
     ...      "boresight_latitude_deg": 46, "boresight_longitude_deg": 2.5, "major_deg": 2,
     ...      "minor_deg": 1, "orientation_deg": 160, "satellite_pattern": "R13TSS",
@@ -124,7 +125,7 @@ def assess_plan(
     study = BeamStudy(plan.assignments, choices, aggregates[0], aggregates[-1], plan, sums[0])
     ranked = Entries.joined([up.ranked, down.ranked])
     ranked = ranked.take(np.argsort(ranked.wanted, kind="stable"))
-    notes += _assumptions(plan, choices)
+    notes += _assumptions(plan, choices) + _credits(study, threads)
     fields = assessment_fields(study, ranked, kinds.sum(1).tolist(), int(kinds[:, 1].sum()), notes)
     fields["notes"] = CAVEAT, *fields["notes"]
     if method == "overlap":
@@ -159,6 +160,22 @@ def _defaults_of_overlap(plan: Network) -> tuple[DefaultUsed, ...]:
     is_derived = (fields["bandwidth_mhz"] == occupied_mhz)[plan.beam.ravel() >= 0].any()
     kept = ("modulation", "bandwidth", *("symbol_rate", "roll_off") * bool(is_derived))
     return tuple(one for one in plan.assignments.defaults if one.column.startswith(kept))
+
+
+def _credits(study: BeamStudy, threads: int) -> list[str]:
+    """Name those that are protected only by their own group, or by K."""
+    plan, choices, without = study.plan, study.choices, {}
+    group = plan.assignments.group
+    if (members := group >= 0).any():
+        apart = replace(plan, assignments=replace(plan.assignments, group=np.full_like(group, -1)))
+        sums = [
+            sum_link(apart, at, choices, 1, threads, lambda _: None, members).worst_db
+            for at in range(len(LINKS))
+        ]
+        without["the groups"] = np.column_stack(sums).ravel()
+    if choices.k_db and choices.method == "overlap" and not choices.masks:
+        without[f"K, {choices.k_db:g} dB"] = study.aggregate_db - choices.k_db
+    return credit_notes(study, without)
 
 
 def _assumptions(plan: Network, choices: Choices) -> list[str]:

@@ -1,5 +1,6 @@
 """Reads the tables of beams and of test points."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -42,7 +43,8 @@ _DISH_COLUMNS = {
     "station_diameter_m": ("diameter_m", DIAMETER),
     "station_beamwidth_deg": ("beamwidth_deg", BEAMWIDTH),
 }
-_SHAPE_COLUMNS = ("shape", "beam_shape", "beam_type", "type")
+_SHAPE_COLUMNS = ("satellite_pattern", "shape", "beam_shape", "beam_type", "type")
+_NOT_SHAPED = ("", "no", "n", "false", "0", "0_0", "none", "elliptical")
 _SHAPED = (
     "the beam is shaped, and shaped beams are not supported; only elliptical ones are, such as "
     "fit_beam gives for its test points"
@@ -116,12 +118,7 @@ def read_beams(
     table: Columns, own: Mapping[str, PlanPattern], tolerances_deg: list[float]
 ) -> tuple[Beams, list[str]]:
     """Check the table; ``tolerances_deg`` stand in where it gives none."""
-    for name in filter(table.has, ("satellite_pattern", *_SHAPE_COLUMNS)):
-        codes, texts = table.labels(name)
-        is_shaped = [
-            column_key(text).startswith("shape") or "gxt" in text.lower() for text in texts
-        ]
-        table.reject(np.array(is_shaped, dtype=bool)[codes], _SHAPED)
+    _refuse_shaped(table, own)
     required = ("beam", "link", *_ELLIPSE_SPECS, "satellite_pattern", "station_pattern")
     table.require(*required)
     notes = unused_columns_note(table, [*required, *_DISH_COLUMNS, "beamlet_deg", *TOLERANCES])
@@ -151,7 +148,29 @@ def read_beams(
     return Beams(*found, beamlet, tolerances), notes
 
 
+def _refuse_shaped(table: Columns, own: Mapping[str, PlanPattern]) -> None:
+    """A word in a cell may say that a beam is shaped; or any cell, under a header that says so."""
+
+    def says_so(text: str) -> bool:
+        return bool(re.search(r"(^|_)shaped(_|$)|^shape$|gxt", column_key(text)))
+
+    for name in table.names:
+        if name in _SHAPE_COLUMNS or says_so(name):
+            codes, texts = table.labels(name)
+            is_shaped = [
+                says_so(text) and column_key(text).upper() not in own
+                if name in _SHAPE_COLUMNS
+                else column_key(text) not in _NOT_SHAPED
+                for text in texts
+            ]
+            table.reject(np.array(is_shaped, dtype=bool)[codes], _SHAPED)
+
+
 def _read_ellipses(table: Columns) -> Ellipses:
+    table.reject(
+        np.isnan(table.numbers("major_deg", BEAMWIDTH, optional=True)),
+        "major_deg is empty; a shaped beam, which has no widths, is not supported",
+    )
     orbit, *rest = (table.numbers(name, spec).copy() for name, spec in _ELLIPSE_SPECS.items())
     found = Ellipses(wrapped(orbit), *rest)
     table.reject(found.major_deg < found.minor_deg, "major_deg is under minor_deg")

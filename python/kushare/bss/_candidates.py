@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray, Numbers, Spec
 from kushare._base.columns import column_key
-from kushare.bo1293 import LINKS, Indices, Texts, channel_bands, listed
+from kushare.bo1293 import LINKS, PLAN_ENDS_MHZ, Indices, Texts, channel_bands, listed
 from kushare.bss._affected import Trial
 from kushare.bss._ellipses import Ellipses, elevation_deg, in_orbit, on_ground
 from kushare.bss._fit import SMALLEST_DEG, smallest_ellipses
@@ -65,6 +65,10 @@ def variants_of(
                 f"Channels left out, which {text}: {listed(f'{n:g}' for n in given[~fits])}."
             )
         tried = tried[fits]
+        if region[0] == 3 and at == DOWN and tried.max() + spread.max() > PLAN_ENDS_MHZ[3]:
+            notes.append(
+                f"Region 3's Plan ends at {PLAN_ENDS_MHZ[3]} MHz, and some trials are above it."
+            )
     matches = np.abs(tried[:, None] - centres) < _SAME_MHZ
     channel = np.array(
         [int(row.argmax()) + 1 if row.any() else None for row in matches], dtype=object

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray
 from kushare._base.units import to_db
-from kushare.bo1293 import LINKS, Choices, Entries, Indices, RowsResult, Texts, combine
+from kushare.bo1293 import LINKS, Choices, Entries, Flags, Indices, RowsResult, Texts, combine
 from kushare.bss._beams import runs, starts_of
 from kushare.bss._link import UP, Link
 from kushare.bss._network import CAVEAT, Network
@@ -68,9 +68,10 @@ def sum_link(
     ranks: int,
     threads: int,
     advance: Callable[[int], None],
+    among: Flags | bool = True,
 ) -> LinkSums:
     """Sum the interference on one link; ``advance`` is told of the assignments that are done."""
-    link, rows = Link(plan, at, choices), plan.on_link(at)
+    link, rows = Link(plan, at, choices), plan.on_link(at, among)
     beams = link.beam[rows]
     count = link.value_count(beams)
     first = starts_of(count)
@@ -79,7 +80,7 @@ def sum_link(
     worst_point = np.zeros(len(plan.beam), dtype=np.intp)
     ranked_ids, ranked_powers = np.empty((len(rows), ranks), np.intp), np.empty((len(rows), ranks))
     kind_counts = np.zeros(2 * len(choices.method_names), dtype=np.intp)
-    for batch in link.batches(rows, beams, rows, ranks, threads):
+    for batch in link.batches(rows, beams, plan.on_link(at), ranks, threads):
         some = batch.victims
         values = runs(first[some], count[some])
         total[values], strongest[values] = batch.total, batch.strongest

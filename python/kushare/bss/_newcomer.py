@@ -27,7 +27,7 @@ from kushare.bo1293 import (
 from kushare.bss._affected import SPREADING_DB, Cases, Finding, Trial, density_dbw, examine
 from kushare.bss._assessment import BeamAssessment, beam_study_of
 from kushare.bss._ellipses import dot
-from kushare.bss._link import DOWN, UP, Link
+from kushare.bss._link import DOWN, UP
 from kushare.bss._network import Network
 from kushare.errors import InputError
 
@@ -155,7 +155,7 @@ def examine_newcomer(
         rows = own[link.beam[own] >= 0]
         beams, slot = np.unique(link.beam[rows], return_inverse=True)
         trials.append(Trial(link, beams[None], rows[None], slot))
-        notes += _hard_limit_note(link, rows)
+        notes += hard_limit_note(trials[-1])
 
     table: dict[str, list[Any]] = {name: [] for name in ("row", "link", "point", *_FIGURES)}
     reductions = [0.0, 0.0]
@@ -249,23 +249,22 @@ def others_than(plan: Network, own: Indices) -> tuple[Flags, list[str]]:
     is_own[own] = True
     grouped = (group >= 0) & np.isin(group, group[own]) & ~is_own
     others = ~is_own & ~grouped
-    groups, members = np.unique(group[own], return_counts=True)
     cases = {
         "Grouped with the newcomer, so not examined, and not in the reference: {}.": grouped,
         "On a beam of the newcomer but not named with it, so taken to be in the plan: {}.": (
             others & np.isin(plan.beam, beams[beams >= 0]).any(axis=1)
         ),
-        "In one group, but named together, so their interference adds up: {}.": (
-            is_own & (group >= 0) & np.isin(group, groups[members > 1])
-        ),
     }
     return others, remarks(plan.assignments.ids, cases)
 
 
-def _hard_limit_note(link: Link, rows: Indices) -> list[str]:
-    ellipses, beams = link.plan.beams.ellipses, link.beam[rows]
-    ray = ellipses.boresight[0][beams] - ellipses.satellite[beams]
-    pfd_db = density_dbw(link, rows) - to_db(dot(ray, ray)) + SPREADING_DB
+def hard_limit_note(trial: Trial) -> list[str]:
+    """Name the carriers that are over the hard limit, in any placement."""
+    link, rows = trial.link, trial.carriers[0]
+    ellipses = link.plan.beams.ellipses
+    ray = ellipses.boresight[0][trial.beams] - ellipses.satellite[trial.beams]
+    nearest = dot(ray, ray).min(axis=0)[trial.slot]
+    pfd_db = density_dbw(link, rows) - to_db(nearest) + SPREADING_DB
     limit_db = _HARD_LIMITS_DB[link.at]
     over = (pfd_db > limit_db) & (link.plan.assignments.region[rows] != 2)
     text = (

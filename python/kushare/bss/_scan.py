@@ -28,7 +28,7 @@ from kushare.bss._affected import Trial, examine
 from kushare.bss._assessment import BeamAssessment, beam_study_of
 from kushare.bss._candidates import Candidates, lowest_elevation_deg, variants_of
 from kushare.bss._link import DOWN, SATELLITE_ALONE, UP, Link
-from kushare.bss._newcomer import checked_tolerance, newcomer_rows, others_than
+from kushare.bss._newcomer import checked_tolerance, hard_limit_note, newcomer_rows, others_than
 from kushare.errors import InputError
 
 _ELEVATION = Spec("deg", 0.0, 90.0)
@@ -189,6 +189,7 @@ def scan_arc(
         )
     tried = Candidates(study.plan, own, variants, orbit[seen], refit=refit)
     trials = [tried.trial(Link(tried.plan, at, study.choices)) for at in (UP, DOWN)]
+    notes += [note for trial in trials for note in hard_limit_note(trial)]
     others = np.append(others, np.zeros(tried.carriers.size, dtype=bool))
     # Those grouped with the newcomer can still interfere with its assignments outside that group.
     sources = np.arange(len(others)) < len(plan.id)

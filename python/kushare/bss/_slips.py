@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from kushare._base.checks import FloatArray, warn
 from kushare._base.earth import wrapped
+from kushare._base.regions import is_inside_region_2, is_outside_region_2
 from kushare.bo1293 import LINKS, Assignments, Flags, Indices, listed, remarks
 from kushare.bss._beams import Beams, Points
 from kushare.bss._ellipses import Ellipses, on_ground
@@ -15,6 +16,8 @@ from kushare.bss._ellipses import Ellipses, on_ground
 # φ/φ0, at which a main lobe is 12 (φ/φ0)² dB under its peak: 10, 6 and 3.5 dB.
 _FAR_OUTSIDE, _OUTSIDE, _COVERED = 0.913, 0.707, 0.54
 _NARROWEST_DEG = 0.6
+_FEWEST_ORIENTATIONS = 3
+_NARROWEST_HOME_DISH_DEG = 0.65  # the half-power width of one of 2.6 m
 _USUAL_EIRP_DBW = {"up": (60.0, 100.0), "down": (40.0, 70.0)}
 _ONE_POSITION_DEG = 0.4 + 1e-9  # Rules of Procedure, Appendix 30, §4.1.1 a) and b), paragraph 6
 
@@ -57,10 +60,21 @@ def point_slips(
 
 
 def beam_slips(beams: Beams, used: Indices) -> list[str]:
-    """Doubt narrow beams, and name those that add nothing."""
+    """Doubt narrow beams, large dishes and small angles, and name the beams that add nothing."""
     is_used = np.zeros(len(beams.names), dtype=bool)
     is_used[used] = True
+    angle = beams.ellipses.orientation_deg
+    may_be_radians = (np.abs(angle) <= 2.0 * np.pi).all() and (
+        len(np.unique(angle[angle % 1 != 0])) >= _FEWEST_ORIENTATIONS
+    )
+    edge_deg = np.array([_NARROWEST_HOME_DISH_DEG / 2.0])
+    is_large = np.array([shape.levels_db(edge_deg)[0][0] < -3.0 for shape in beams.shapes])
     cases = {
+        "Every orientation_deg is under 6.3, so they may be radians: {}.": is_used & may_be_radians,
+        "The receiving dish of {} is over 2.6 m, and rejects its neighbours far better than the "
+        "Plan's. Is its gain or its diameter that of the feeder link?": (
+            is_used & (beams.link == LINKS.index("down")) & is_large[beams.dish]
+        ),
         f"Narrower than the {_NARROWEST_DEG} degrees that the Plans allow: {{}}.": (
             is_used & (beams.ellipses.minor_deg < _NARROWEST_DEG)
         ),
@@ -94,7 +108,13 @@ def emission_slips(
         warn(note)
 
     main = beam[np.arange(len(beam)), exists[:, 1].astype(int)]
+    east = beams.ellipses.boresight_longitude_deg[main]
+    is_american = is_inside_region_2(beams.ellipses.boresight_latitude_deg[main], east)
     cases = {
+        "The beam of {} points at another Region than its own, and the Region decides the "
+        "channels and the tests.": np.where(
+            plan.region == 2, is_outside_region_2(east), is_american
+        ),
         "Linear polarization earns no discrimination against any other: {}.": (
             exists & (hand == 0)
         ).any(axis=1),

@@ -42,7 +42,8 @@ AFFECTED = BEAMS + Basis(
     },
     (
         "The reference situation is the plan without the newcomer and those grouped with it.",
-        "The pfd is co-polar, and that of each of the newcomer's carriers alone.",
+        "The pfd is co-polar, and that of each of the newcomer's carriers; narrow ones add up "
+        "where they fit in 27 MHz on one beam.",
         "In Region 2 the OEPM decides, at any separation, with the user's tolerance.",
     ),
 )
