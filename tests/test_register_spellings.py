@@ -7,7 +7,7 @@ import pytest
 
 from kushare import InputError, KushareWarning, io
 from kushare._base.checks import Spec
-from kushare._base.places import POINTING_COLUMNS, heights, places
+from kushare._base.places import POINTING_COLUMNS, heights, places, pointing
 
 PLACE = 47 + 30 / 60 + 15 / 3600, -(1 + 30 / 60 + 15 / 3600)
 KNOWN = ["latitude_deg", "longitude_deg", "eirp_dbw", "frequency_ghz", *POINTING_COLUMNS]
@@ -44,6 +44,7 @@ def offered(message):
         "Latitude (DD.MMSS),Longitude (DD.MMSS)|47.3015,-1.3015",
         "Latitude,,,,Longitude,,,,x|47,30,15,N,1,30,15,W,0",
         "lat_deg,lat_min,lat_seg,lon_deg,lon_minuten,lon_sekunden|47,30,15,-1,30,15",
+        "lat,lon,min,sec,dir|47.50416666667,1.50416666667,30,15,W",
         "lat,lon,East/West|47:30:15,1:30:15,West",
         "lat,lon,E or W|47:30:15,1:30:15,W",
         "lat,lon,Quadrant|47:30:15,1:30:15,NW",
@@ -64,6 +65,21 @@ def test_hemispheres_under_an_unknown_name_are_doubted(read):
         places(read(text))
     assert place_in(read(text, **offered(caught[0].message)[0])) == (47.5, -1.5)
     assert place_in(read("lat,lon,licence|47.5,1.5,W|47.5,1.5,X")) == (47.5, 1.5)
+
+
+@pytest.mark.parametrize("extra", ["longitude_ref|WGS84", "m|5", "status|S", "direction|90"])
+def test_a_column_that_only_looks_like_a_part_of_a_place(read, extra):
+    header, cell = extra.split("|")
+    assert place_in(read(f"lat,lon,{header}|47.5,1.5,{cell}")) == (47.5, 1.5)
+
+
+def test_a_distant_far_end_stops_only_a_station_that_must_point(read):
+    table = read("lat,lon,far_lat,far_lon|47.5,1.5,40,1")
+    with pytest.warns(KushareWarning, match="far end is over 300 km away"):
+        pointing(table, *places(table))
+    table = read("lat,lon,far_lat,far_lon,antenna|47.5,1.5,40,1,F.699")
+    with pytest.raises(InputError, match="far end is 834 km away"):
+        pointing(table, *places(table))
 
 
 def test_negative_numbers_under_west_are_not_turned_east_in_silence(read):
@@ -115,7 +131,7 @@ def test_an_unknown_unit_is_not_advised_away(read):
 
 def test_another_name_for_a_quantity_is_doubted(read):
     text = "x,Freq (MHz)|1,11000"
-    with pytest.warns(KushareWarning, match="was not read; if it is frequency_ghz") as caught:
+    with pytest.warns(KushareWarning, match="was not read: is it frequency_ghz") as caught:
         read(text).unused(KNOWN)
     table = read(text, **offered(caught[0].message)[0])
     assert table.numbers("frequency_ghz", Spec("GHz", 1, 99))[0] == 11

@@ -397,7 +397,7 @@ def test_a_stated_azimuth_is_kept_and_doubted_if_it_misses_the_far_end():
         assert pointing(found, *places(found))[0] == 180
     found = one(headers, 45.5, 7, "Worst", 45.7, 7)
     assert np.isnan(pointing(found, *places(found), words=["worst"])[0])
-    found = one(headers, 45.5, 7, None, 45.7, -7)
+    found = one([*headers, "antenna"], 45.5, 7, None, 45.7, -7, "F.699")
     with pytest.raises(InputError, match=r"row 0: the far end is 1,0\d\d km away"):
         pointing(found, *places(found))
 

@@ -78,6 +78,18 @@ def test_a_record_may_run_along_a_row(read, content, weights):
     assert record.reading["layout"] == "along rows"
 
 
+def test_a_row_vector_under_a_programs_default_names(read):
+    names = [f"V{number + 1}" for number in range(len(LEVELS))]
+    assert_record(read(along(names, LEVELS)), LEVELS)
+
+
+def test_the_rise_of_a_named_temperature(read):
+    assert_record(read("ΔT/Ts (%)\n1\n10\n"), [-20, -10])
+    with pytest.raises(InputError, match="ΔT") as caught:
+        read("ΔT (K)\n1\n10\n")
+    assert "percent" not in str(caught.value)
+
+
 def test_a_row_may_be_longer_than_a_table_is_wide_and_names_its_bad_cell(read):
     levels = np.random.default_rng(3).normal(-20, 4, 20_000).round(2).tolist()
     assert_record(read(along(levels)), levels)

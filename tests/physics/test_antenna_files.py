@@ -69,6 +69,7 @@ FORMS = {
     + rows([*ANGLES, *-ANGLES[1:]], 41 - np.append(DOWN, DOWN[1:])),
     "a plane beside the gain": "angle,gain_dbi,Vertical (dBi)\n"
     + rows(ANGLES, 38 - DOWN, 41 - DOWN),
+    "labelled stretches": "angle,gain_dbi,side\n" + rows(ANGLES, 41 - DOWN, "aaabbbcd"),
     "bare planes": "Angle,Horizontal,V\n" + rows(ANGLES, 38 - DOWN, 41 - DOWN),
     "bare azimuth": "Angle,Azimuth,Elevation\n" + rows(ANGLES, 41 - DOWN, 38 - DOWN),
     "msi from a spreadsheet": msi().replace(" ", ";"),

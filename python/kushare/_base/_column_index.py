@@ -1,5 +1,6 @@
 """Which of a table's columns a name stands for, given the user's mapping and the link's end."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
@@ -20,7 +21,7 @@ from kushare._base._column_names import (
     parse_name,
     part_after,
 )
-from kushare._base._notations import designated_mhz
+from kushare._base._notations import designated_mhz, hemisphere_sign
 from kushare._base.advice import is_offered, map_option, option
 from kushare._base.cells import Cells
 from kushare.errors import InputError
@@ -119,7 +120,7 @@ class ColumnIndex:
             whole = [column for column in whole if column.is_mapped]
         parts: dict[Part, Column] = {}
         for column in family:
-            if column not in whole and column.name.part and not self._is_a_minimum(column):
+            if column not in whole and column.name.part and not self._is_no_part(column):
                 parts.setdefault(column.name.part, column)
         if Part.MINUTES not in parts and Part.SECONDS in parts and not whole:
             # With no minutes, the S of "Latitude (S)" is south.
@@ -134,7 +135,12 @@ class ColumnIndex:
             parts = dict(self._neighbours(main, asked)) | parts
         return Found(main, parts)
 
-    def _is_a_minimum(self, column: Column) -> bool:
+    def _is_no_part(self, column: Column) -> bool:
+        """Tell a name that only looks like a part's: a minimum, or the ``ref`` of a datum."""
+        if re.search("_(ref|sign)$", column.key) and not column.is_mapped:
+            texts = first_texts(self._cells, column)
+            signs = [hemisphere_sign(text, column.name.axis) for text in texts]
+            return bool(signs) and all(map(math.isnan, signs)) and "O" not in texts
         twin = re.sub("(?<![a-z])min(?![a-z])", "max", column.key)
         return twin != column.key and any(other.key == twin for other in self.columns)
 
@@ -164,10 +170,16 @@ class ColumnIndex:
             may_be_side = is_unnamed or (part is Part.HEMISPHERE and len(expected) < 2)
             if may_be_side and has_hemispheres(self._cells, column, asked.axis):
                 yield Part.HEMISPHERE, column
-            elif expected and part is expected[0] and not self._is_a_minimum(column):
-                yield expected.pop(0), column
+            elif expected and part is expected[0] and not self._is_no_part(column):
+                smaller = expected.pop(0)
+                if not self._is_decimal(main):  # or an "m" beside it would be taken as minutes
+                    yield smaller, column
             elif not is_unnamed:
                 return
+
+    def _is_decimal(self, column: Column) -> bool:
+        texts = first_texts(self._cells, column)
+        return bool(texts) and all(re.search(r"[.,]0*[1-9]", text) for text in texts)
 
     def _has_own_place(self, end: str | None) -> bool:
         stems = {column.name.stem for column in self._own if column.name.part}

@@ -31,14 +31,12 @@ _ALIASES = {
 def alias_doubts(columns: Iterable[Column], missing: Iterable[str]) -> list[str]:
     """Word a doubt for each column that holds a missing quantity under another common name."""
     return [
-        f"{shown(column.header)} was not read; if it is {name}, "
-        + (f"give {map_option(name, column.header)}." if is_offered("columns") else "rename it.")
+        f"{shown(column.header)} was not read: is it {name}? {_how_to_name(name, column)}."
         for column, name in product(columns, missing)
         if (asked := parse_name(name)).stem in _ALIASES
         and re.fullmatch(_ALIASES[asked.stem], column.name.stem)
         and asked.unit
-        and column.name.unit
-        and column.name.unit.converts_to(asked.unit)
+        and (column.name.unit or asked.unit).converts_to(asked.unit)
     ]
 
 

@@ -1,13 +1,13 @@
 """The columns of a table that say where its rows are, how high, and where they point."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
 from kushare._base._notations import hemisphere_sign
 from kushare._base.advice import is_offered, map_option, shown
-from kushare._base.cells import Mask
+from kushare._base.cells import Cells, Mask
 from kushare._base.checks import FloatArray, Spec
 from kushare._base.columns import Columns
 from kushare._base.earth import (
@@ -55,26 +55,24 @@ def places(table: Columns) -> tuple[FloatArray, FloatArray]:
     longitude = table.numbers("longitude_deg", LONGITUDE)
     if len(table) and not (latitude % 1).any() and not (longitude % 1).any():
         _doubt_whole_degrees(table)
-    for axis, degrees in (("latitude", latitude), ("longitude", longitude)):
-        if not (degrees < 0).any():
-            _doubt_unread_sides(table, axis)
+    _doubt_unread_sides(table, {"latitude": latitude, "longitude": longitude})
     return latitude, wrapped(longitude)
 
 
-def _doubt_unread_sides(table: Columns, axis: str) -> None:
-    """Warn of a column beside a coordinate, of an unknown name, that says south or west."""
-    cells, parts = table.cells, table.places_of(f"{axis}_deg")
-    beside = range(max(min(parts, default=0) - 1, 0), max(parts, default=-3) + 3)
-    for at in beside[: len(cells.headers) - beside.start]:
-        text = None if at in parts else cells.text(at)
-        if text is None or not len(text) or not _is_side(text[0].as_py().strip(), axis):
+def _doubt_unread_sides(table: Columns, degrees: Mapping[str, FloatArray]) -> None:
+    """Warn of a column of an unknown name that says south or west, beside its coordinate."""
+    cells = table.cells
+    parts = {axis: table.places_of(f"{axis}_deg") for axis in degrees}
+    sides = {axis: _sides_near(cells, own, axis) for axis, own in parts.items() if own}
+    for axis, at in sides.items():
+        if at is None or (degrees[axis] < 0).any():
             continue
-        words = cells.labels(at)[1]
-        signs = [hemisphere_sign(word, axis) for word in words]
-        if -1.0 in signs and any(words) and all(_is_side(word, axis) for word in words):
-            joined = "+".join(cells.headers[one] for one in (*parts, at))
+        # A status or a class may be S too, so a lone column must follow its coordinate.
+        is_placed = None not in sides.values() or at - 1 in parts[axis]
+        if is_placed and any(hemisphere_sign(word, axis) < 0 for word in cells.labels(at)[1]):
             advice = f"name it {axis}_hemisphere"
             if is_offered("columns") and cells.headers[at]:
+                joined = "+".join(cells.headers[one] for one in (*parts[axis], at))
                 advice = f"give {map_option(axis, joined)}"
             table.note(
                 f"In {table.source}, {shown(cells.headers[at])} was not read, and every {axis} is "
@@ -82,6 +80,17 @@ def _doubt_unread_sides(table: Columns, axis: str) -> None:
                 topic=f"sides of {axis}",
                 is_doubt=True,
             )
+
+
+def _sides_near(cells: Cells, parts: tuple[int, ...], axis: str) -> int | None:
+    """Return an unread column near a coordinate that holds nothing but its hemispheres."""
+    for at in range(max(min(parts) - 1, 0), min(max(parts) + 3, len(cells.headers))):
+        text = None if at in parts else cells.text(at)
+        if text is not None and len(text) and _is_side(text[0].as_py().strip(), axis):
+            words = cells.labels(at)[1]
+            if any(words) and all(_is_side(word, axis) for word in words):
+                return at
+    return None
 
 
 def _is_side(word: str, axis: str) -> bool:
@@ -183,8 +192,10 @@ def pointing(
         (latitude_deg, longitude_deg, _heights(table, "")[0]),
         (far[0], far[1], _heights(table, "far_")[0]),
     )
+    is_lost = (length_km > _HOP_KM[1]) & np.isnan(azimuth) & ~is_word
+    # Stations with no antenna radiate all round, and need no azimuth.
     table.reject(
-        (length_km > _HOP_KM[1]) & np.isnan(azimuth) & ~is_word,
+        is_lost & (table.has("antenna") or bool(words)),
         lambda row: f"the far end is {length_km[row]:,.0f} km away; check its signs and its order",
     )
     is_hop = (length_km >= _HOP_KM[0]) & (length_km <= _HOP_KM[1])
@@ -201,12 +212,15 @@ def pointing(
         "An azimuth of 0 that does not point at the far end was taken as not given": is_filler,
         "The elevation, over an Earth of 4/3 radius, is that of the far end": tilted,
         "The azimuth does not point at the far end, and was kept": differs,
+        f"The far end is over {_HOP_KM[1]:g} km away, so one end may be misplaced,": is_lost,
     }.items():
         if rows.any():
             place = (
                 f"{rows.sum():,} of {len(table):,} rows (first: {table.where(int(rows.argmax()))})"
             )
-            table.note(f"{topic} in {place}.", topic=topic, is_doubt=rows is differs)
+            table.note(
+                f"{topic} in {place}.", topic=topic, is_doubt=rows is differs or rows is is_lost
+            )
     elevation = np.where(tilted | (is_filler & untilted), tilt, elevation)
     return np.where(aimed, toward, azimuth), elevation
 

@@ -112,15 +112,21 @@ def _cuts(table: Columns, angle: str, level: str, labels: list[str]) -> Iterator
     table.reject(np.isnan(levels) & ~np.isnan(angles) & is_alone, f"{level} is empty")
     groups: dict[tuple[str, ...], list[int]] = {}
     texts = [table.texts(label, optional=True) for label in labels]
+    # Along one sweep, a label names a stretch of it, such as the main lobe.
+    if (np.diff(angles[~np.isnan(levels)]) > 0.0).all():
+        texts = [column for column in texts if any(map(_is_cross_polar, set(column)))]
     for row in np.flatnonzero(~np.isnan(levels)).tolist():
         groups.setdefault(tuple(column[row] for column in texts), []).append(row)
     for words, rows in groups.items():
         name = " ".join(filter(None, (level, *words)))
-        is_cross = bool(_CROSS_POLAR.search(re.sub(r"[/-]", "_", name.casefold())))
         sweeps = np.split(np.array(rows), _restarts(angles[rows]))
         for number, sweep in enumerate(sweeps, start=1):
             own = name + f" {number}" * (len(sweeps) > 1)
-            yield Cut(own, angles[sweep], levels[sweep], is_cross)
+            yield Cut(own, angles[sweep], levels[sweep], _is_cross_polar(name))
+
+
+def _is_cross_polar(name: str) -> bool:
+    return bool(_CROSS_POLAR.search(re.sub(r"[/-]", "_", name.casefold())))
 
 
 def _restarts(angles: FloatArray) -> list[int]:

@@ -69,7 +69,7 @@ _RATIO = re.compile(
     r"(?:_|$|\d)|^in(?:\d*$|\d*_(?:db|lin))|_in_db$"
 )
 # The rise of the noise temperature is I/N by another name.
-_DELTA_T = _words(r"(?:δ|d|delta)_?t_(?:over_|on_|sur_)?t|^t_t")
+_DELTA_T = _words(r"(?:δ|d|delta)_?t_(?:over_|on_|sur_)?t(?:s|sys|e|0)?|^t_t")
 _CRITERION = re.compile("threshold|limit|criterion|margin")
 _OTHER = _words(
     r"noise|bruit|n_db\w|c_db\w|wanted|carrier|drss|eirp|tx|gain|loss|margin|fade|attenuation"
@@ -134,7 +134,7 @@ def _role(text: str, key: str, unit: str | None, percent: bool | None) -> Role:
         return Role.OTHER if _CRITERION.search(key) else Role.RATIO
     if percent and re.fullmatch(r"(?:i_n|inr)(?:_in)?(?:_percent|_pct)?", key):
         return Role.RATIO
-    if _LOOKALIKE.search(key) or re.search(r"_db_?w_m2", key):
+    if _LOOKALIKE.search(key) or re.search(r"_db_?w_m2|^(?:δ|delta_?)t_k$", key):
         return Role.LOOKALIKE
     for role, pattern in _WHOLE_NAMES.items():
         if unit is None and re.fullmatch(pattern, key):

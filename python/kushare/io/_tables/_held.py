@@ -1,5 +1,6 @@
 """Rows of text that are held in memory: a sheet, or a record that ran along its rows."""
 
+import re
 from collections.abc import Collection, Generator, Mapping, Sequence
 from itertools import dropwhile, pairwise, zip_longest
 
@@ -13,6 +14,7 @@ from kushare.io._tables.spelling import is_failed_value, is_value, split_number
 _BATCH_ROWS = 1 << 16
 _MOST_TURNED_ROWS = 64
 _CELLS_LOOKED_AT = 50
+_DEFAULT_NAME = re.compile(r"(?i)(v|x|var|col|column|sample)[ _]?\d+")
 
 
 class HeldRows(Rows):
@@ -81,6 +83,8 @@ def rows_to_turn(rows: Sequence[Row], options: TableOptions) -> list[Row]:
     plain = [Row.of(row.line, row.cells) for row in rows if not row.comment]
     widest = max((len(row.cells) for row in plain), default=0)
     long = list(dropwhile(lambda row: len(row.cells) <= max(1, widest // 2), plain))
+    if len(long) == 2 and _has_default_names(long[0]):
+        long = long[1:]
     if not long or not all(len(row.cells) > 1 and _is_series(row) for row in long):
         return []
     named = [row for row in long if not _is_number(row.cell(0))]
@@ -92,6 +96,12 @@ def rows_to_turn(rows: Sequence[Row], options: TableOptions) -> list[Row]:
     labels = {row.cell(0) for row in named}
     is_labelled = len(labels) == len(long) and not any(map(is_value, labels))
     return long if is_labelled or (len(long) == 2 and _counts_up(long[0])) else []
+
+
+def _has_default_names(row: Row) -> bool:
+    """Tell the V1, V2, ... that R, MATLAB or a spreadsheet writes above a row vector."""
+    cells = [cell.strip() for cell in row.cells[:_CELLS_LOOKED_AT] if cell.strip()]
+    return len(cells) > 3 and all(map(_DEFAULT_NAME.fullmatch, cells))
 
 
 def _is_number(cell: str) -> bool:
@@ -120,6 +130,11 @@ def _turned(rows: Sequence[Row], lines: Collection[int]) -> list[Row]:
     turned = [Row.of(line, row) for line, row in cells if "".join(row).strip()]
     titles = [row for row in rows if row.line < min(lines)]
     # A title may name a lone row, as a comment may name a column.
-    if titles and len(series) == 1 and _is_number(series[0][0]):
+    if (
+        titles
+        and len(series) == 1
+        and _is_number(series[0][0])
+        and not _has_default_names(titles[-1])
+    ):
         turned.insert(0, Row(0, [" ".join(titles[-1].cells).strip()], comment=True))
     return turned
