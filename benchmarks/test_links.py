@@ -84,8 +84,10 @@ def test_memory(extra_memory, size, times):
     count = size(1000, 200) * times
     fleet, columns, found = ngso.Constellation.preset("skybridge"), register(count), []
 
+    emission = EMISSIONS["all at the mask"]
+    ngso.assess_links(fleet, register(1), emission, duration_s=900)  # which loads its modules
+
     def judge():
-        emission = EMISSIONS["all at the mask"]
         found.append(ngso.assess_links(fleet, columns, emission, duration_s=900))
 
     extra_memory(f"a register of {count:,} links", judge, items=count)

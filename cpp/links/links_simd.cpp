@@ -112,7 +112,10 @@ class Follower {
         while (true) {
             double limit = allowed;
             double left = doubt_at(limit);
-            for (; left > allowed; left = doubt_at(limit)) limit *= 0.6;
+            while (left > allowed) {
+                limit *= 0.6;
+                left = doubt_at(limit);
+            }
             Parabola rest{};
             const bool sampled = follow(steps, limit, jump > 0, rest);
             const double peak = add_parabola(cell, steps, rest);

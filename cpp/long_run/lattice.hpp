@@ -29,8 +29,8 @@ class Lattice {
     void add(double argument, const double* longitudes, const double* values, std::size_t count) {
         const auto slots = static_cast<double>(shell_.slot_cells);
         const auto nodes = static_cast<double>(shell_.node_cells);
-        const auto slot = static_cast<std::size_t>((argument - beam_argument_) / (2 * pi) * slots +
-                                                   std::ceil(slots / 2) + 0.5);
+        const auto slot = static_cast<std::size_t>(
+            std::lround((argument - beam_argument_) / (2 * pi) * slots + std::ceil(slots / 2)));
         const double ahead = lead(argument) - beam_lead_;
         for (std::size_t way = 0; way < 2; ++way) {
             double* const cells = &highest_[(2 * slot + way) * shell_.node_cells];
