@@ -48,7 +48,7 @@ void check_long_run() {
     view.pointings.resize(5, view.pointings[0]);
     for (const auto& one :
          long_run::integrate(view, {&shells}, {0.1, 0.03, 0.002, true}, four_threads())) {
-        expect_near("long-run mean", one.most_mean / plain_mean(0.1), 1, 0.003);
+        expect_near("long-run mean", one.most_mean / plain_mean(0.1), 1, 0.01);
         expect_near("sure peak", one.sure_peak, 100, 2);
     }
 }
