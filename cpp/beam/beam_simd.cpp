@@ -125,7 +125,7 @@ class Coupler {
         if (const Plateau* const flat = plateau_at(shape, ahead * abs(ahead) * inverse_square)) {
             return {flat->co, flat->cross};
         }
-        return dish_amplitudes(shape, simd::arccosine_deg(ahead * sqrt(inverse_square)));
+        return dish_amplitudes(shape, simd::arccosine_deg(ahead * simd::root(inverse_square)));
     }
 
     // Where the points lie in the beam.
@@ -175,7 +175,7 @@ class Coupler {
     void evaluate() const {
         const WideVector satellite = of_beam(&Beam::satellite);
         const WideVector ray = rays_from(satellite[0], satellite[1]);
-        const Wide inverse_square = 1 / dot(ray, ray);
+        const Wide inverse_square = simd::reciprocal(dot(ray, ray));
         const Wide along = dot(ray, of_beam(&Beam::major));
         // Never quite 0, so that the boresight too has a direction: that of the minor axis.
         const Wide across = max(abs(dot(ray, of_beam(&Beam::minor))), 1e-6);

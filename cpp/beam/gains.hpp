@@ -89,7 +89,7 @@ KUSHARE_INLINE Amplitudes satellite_amplitudes(const Shape& shape, const Wide& r
     const bool on_tail = all(r_squared > shape.tail_from);
     const bool on_floor = all(r_squared > floor.cross_from);
     const Piece& tail = shape.co.back();
-    const Wide r = on_tail && on_floor ? Wide(0) : sqrt(r_squared);  // unused if both hold
+    const Wide r = on_tail && on_floor ? Wide(0) : simd::root(r_squared);  // unused if both hold
     Wide co = on_tail ? simd::from_decibels(
                             fma(simd::to_decibels(r_squared), tail.decades / 40, tail.constant / 2))
                       : amplitude_on(shape.co, r);

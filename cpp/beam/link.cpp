@@ -64,26 +64,29 @@ class Adder {
           totals_(3 * layout.widest),
           rows_of_(scene.beams.size()),
           next_seen_(scene.beams.size()),
+          pairs_(layout.source_beams.size()),
           terms_(sums.source_count) {}
 
     void run(std::size_t task) {
         const std::size_t first = layout_.task_starts[task];
         const std::size_t beam = sums_.victims[first].beam;
         const Request request = request_for(scene_, beam);
-        pairs_.clear();
+        std::size_t count = 0;
         for (const std::size_t source : layout_.source_beams) {
-            double* const rows = rows_.data() + 2 * request.width * pairs_.size();
-            const Pair pair = pair_of(scene_, beam, source, rows);
+            Pair& pair = pairs_[count];
+            pair.stations = scene_.uplink ? source : beam;
+            pair.satellite = scene_.uplink ? beam : source;
+            pair.rows = rows_.data() + 2 * request.width * count;
             const bool in_sight = scene_.sees(pair.stations, pair.satellite);
-            rows_of_[source] = in_sight ? rows : nullptr;
-            if (in_sight) pairs_.push_back(pair);
+            rows_of_[source] = in_sight ? pair.rows : nullptr;
+            count += in_sight ? 1 : 0;
         }
         auto seen = static_cast<std::int32_t>(rows_of_.size());
         for (std::int32_t other = seen; other-- > 0;) {
             if (rows_of_[other] != nullptr) seen = other;
             next_seen_[other] = seen;
         }
-        kernels_.couple(scene_, pairs_.data(), pairs_.size(), request);
+        kernels_.couple(scene_, pairs_.data(), count, request);
         for (std::size_t victim = first; victim < layout_.task_starts[task + 1]; ++victim) {
             list_terms(victim, request.width);
             rank(victim, total(victim, request.width));
@@ -99,6 +102,7 @@ class Adder {
         const std::int32_t* const range = sums_.neighbour_ranges + 2 * victim;
         Term* next = terms_.data();
         grouped_.clear();
+        runs_.clear();
         kind_counts_.assign(sums_.kind_count, 0);
         for (std::int32_t n = range[0]; n < range[1]; ++n) {
             const Neighbours band = sums_.neighbours[n];
@@ -121,6 +125,7 @@ class Adder {
                 }
             }
             kind_counts_[band.kind] += static_cast<std::int32_t>(listed() - before);
+            runs_.push_back({next, band.kind});
         }
         std::stable_sort(grouped_.begin(), grouped_.end(),
                          [](const Term& a, const Term& b) { return a.group < b.group; });
@@ -162,6 +167,12 @@ class Adder {
         return place(worst);
     }
 
+    // The ungrouped terms of one band.
+    struct Run {
+        const Term* end;
+        std::int32_t kind;
+    };
+
     struct Ranked {
         double power = 0;
         const Term* term = nullptr;
@@ -170,21 +181,23 @@ class Adder {
     void rank(std::size_t victim, std::size_t place) {
         if (sums_.rank_count == 0) return;
         ranked_.assign(sums_.rank_count, {});
-        const auto power_of = [&](const Term& term) {
-            const double power = term.row[place] * term.weight;
-            if (power == 0) --kind_counts_[kind_of(victim, term)];
-            return power;
-        };
         const Term* const grouped = terms_.data() + single_;
         const Term* const end = terms_.data() + count_;
         double weakest = 0;
-        for (const Term* term = terms_.data(); term != grouped; ++term) {
-            const double power = power_of(*term);
-            if (power > weakest) weakest = enter({power, term});
+        const Term* single = terms_.data();
+        for (const Run& run : runs_) {
+            std::int32_t hidden = 0;
+            for (; single != run.end; ++single) {
+                const double power = single->row[place] * single->weight;
+                hidden += power > 0 ? 0 : 1;
+                if (power > weakest) weakest = enter({power, single});
+            }
+            kind_counts_[run.kind] -= hidden;
         }
         Ranked highest;
         for (const Term* term = grouped; term != end; ++term) {
-            const double power = power_of(*term);
+            const double power = term->row[place] * term->weight;
+            if (power == 0) --kind_counts_[kind_of(victim, *term)];
             if (power > highest.power) highest = {power, term};
             if (term + 1 != end && term[1].group == term->group) continue;
             if (highest.power > weakest) weakest = enter(highest);
@@ -227,6 +240,7 @@ class Adder {
     std::vector<std::int32_t> next_seen_;
     std::vector<Pair> pairs_;
     std::vector<Term> terms_, grouped_;
+    std::vector<Run> runs_;
     std::vector<Ranked> ranked_;
     std::vector<std::int32_t> kind_counts_;
     std::size_t single_ = 0, count_ = 0;

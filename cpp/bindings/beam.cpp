@@ -169,6 +169,7 @@ py::tuple add_up(const beam::Scene& scene, const Floats& wanted, const Integers&
 }  // namespace
 }  // namespace beams
 
+// NOLINTNEXTLINE(misc-const-correctness): every topic registers through one signature
 void register_beam(py::module_& module) {
     py::class_<beam::Scene>(module, "BeamScene", py::is_final())
         .def(py::init(&beams::make), py::kw_only(), py::arg("uplink"), py::arg("shapes"),

@@ -17,19 +17,6 @@ KUSHARE_INLINE Wide dot(const WideVector& a, const WideVector& b) {
 
 KUSHARE_INLINE Wide arcsine_deg(const Wide& x) { return 90 - simd::arccosine_deg(x); }
 
-// 1/√x for x above 0, within 4e-16. Roots and quotients queue for one slow unit, which AVX-512 can
-// go round with an estimate to 14 bits and two steps of Newton's method.
-KUSHARE_INLINE Wide inverse_root(const Wide& x) {
-#if XSIMD_WITH_AVX512F
-    Wide root =
-        simd::each([](simd::Doubles v) -> simd::Doubles { return _mm512_rsqrt14_pd(v); }, x);
-    for (int step = 0; step < 2; ++step) root = fma(root, fma(x * root, root * -0.5, 0.5), root);
-    return root;
-#else
-    return 1 / sqrt(x);
-#endif
-}
-
 // 1 / √(x² + y²), kept finite at the origin.
 KUSHARE_INLINE Wide inverse_length(const Wide& x, const Wide& y) {
     return inverse_root(fma(x, x, fma(y, y, 1e-200)));

@@ -30,6 +30,41 @@ constexpr std::array<double, size> alternating_series(std::size_t first) {
         [first](std::size_t k) { return (k % 2 == 0 ? 1 : -1) / factorial(2 * k + first); });
 }
 
+// 1/x within 3e-16 relative, for x from 1e-300 to 1e300. AVX-512 refines an estimate, as below.
+KUSHARE_INLINE Wide reciprocal(const Wide& x) {
+#if XSIMD_WITH_AVX512F
+    const Wide guess = each([](Doubles v) { return Doubles(_mm512_rcp14_pd(v)); }, x);
+    const Wide miss =
+        each([](Doubles v, Doubles g) { return xsimd::fnma(v, g, Doubles(1)); }, x, guess);
+    const Wide once = fma(guess, miss, guess);
+    return fma(once, miss * miss, once);
+#else
+    return 1 / x;
+#endif
+}
+
+// 1/√x for x above 0, within 4e-16. Roots and quotients queue for one slow unit, which AVX-512 can
+// go round with an estimate to 14 bits and two steps of Newton's method.
+KUSHARE_INLINE Wide inverse_root(const Wide& x) {
+#if XSIMD_WITH_AVX512F
+    Wide guess = each([](Doubles v) -> Doubles { return _mm512_rsqrt14_pd(v); }, x);
+    for (int step = 0; step < 2; ++step)
+        guess = fma(guess, fma(x * guess, guess * -0.5, 0.5), guess);
+    return guess;
+#else
+    return 1 / sqrt(x);
+#endif
+}
+
+// √x within 1e-15 relative, or 1e-150; for x from 0 to 1e300.
+KUSHARE_INLINE Wide root(const Wide& x) {
+#if XSIMD_WITH_AVX512F
+    return x * inverse_root(max(x, 1e-300));
+#else
+    return sqrt(x);
+#endif
+}
+
 // 10 log10(x) for finite x, within 2e-15 dB and two roundings. Under 1e-300 it gives -inf.
 KUSHARE_INLINE Wide to_decibels(const Wide& x) {
     // x = 2^exponent · mantissa, the mantissa being between √½ and √2.
@@ -46,7 +81,7 @@ KUSHARE_INLINE Wide to_decibels(const Wide& x) {
 
     constexpr auto twice_atanh = series_of<9>(
         [](std::size_t k) { return 2 / (nepers_per_db * static_cast<double>(2 * k + 1)); });
-    const Wide s = (mantissa - 1) / (mantissa + 1);
+    const Wide s = (mantissa - 1) * reciprocal(mantissa + 1);
     const Wide level = fma(s, polynomial(s * s, twice_atanh), exponent * db_per_octave);
     return select(x > 1e-300, level, -std::numeric_limits<double>::infinity());
 }
@@ -86,7 +121,7 @@ KUSHARE_INLINE Wide arccosine_deg(const Wide& x) {
         0.1439967162473949,   0.09168414734843393, -0.05199505580530968, 0.10181212751194835,
         -0.06189380805008114, 0.022654905170202255};
     const Wide y = max(1 - abs(x), 0);
-    const Wide angle = sqrt(y) * polynomial(y, fit);
+    const Wide angle = root(y) * polynomial(y, fit);
     return select(x < 0, 180 - angle, angle);
 }
 
