@@ -17,6 +17,7 @@ from series_reference import atpc_forms, fdp_and_d_lt
 FIELDS = ("compliant", "conclusive", "short_term_compliant", "long_term_compliant", "max_in_db")
 FIELDS += ("short_term_in_db", "fdp_percent", "d_lt_percent", "delta_fdp_percent")
 FIELDS += ("long_term_percent", "budget_percent")
+NATIONAL = Link.preset("national-37")
 
 
 def records(*shape, seed=0):
@@ -192,6 +193,10 @@ def test_likely_slips_are_named():
         ({"a": [1], "b": [np.nan]}, {}, r"in_db\['b'\]"),
         ({"a": [1]}, {"weights": [1]}, "one entry for each"),
         ([[1], [2]], {"link": Link(fade_margin_db=[30, 31, 32], q_t=2)}, "link has shape"),
+        ([[1], [2]], {"link": [NATIONAL, Link(fade_margin_db=30, q_t=2)]}, "others have not"),
+        ([[1], [2]], {"link": [NATIONAL, None]}, "must be a Link"),
+        ([[1], [2]], {"link": "national-37"}, "must be a Link"),
+        ([[1], [2]], {"link": []}, "link is empty"),
         (iter([[1]]), {}, "one record to assess"),
         ("run.csv", {}, "read_interference"),
         (pint.Quantity(dask.array.zeros((2, 2)), "dBm"), {}, "cannot be converted"),
@@ -213,3 +218,14 @@ def test_a_verdict_from_sums_is_exact_without_atpc_and_cautious_with_it():
         assert bound.exact == (one.delta_fdp_percent == 0)
         assert bound.long_term_percent >= one.long_term_percent * (1 - 1e-12)
         assert bound.headroom_db <= one.headroom_db + 1e-8
+
+
+@pytest.mark.parametrize("held", [list, tuple, np.array, pd.Series])
+def test_a_list_of_links_gives_each_record_its_own(held):
+    links = [NATIONAL, Link.preset("national-37", fade_margin_db=26, q_t=4.2)]
+    levels, weights = [[10, -np.inf]] * 2, [0.1, 99.9]
+    many = assess_many(levels, weights=weights, link=held(links))
+    # A loss of 10.4 dB is under the first link's A_w of 14 dB, and over the second's of 3 dB.
+    assert many.long_term_percent == pytest.approx([1, 1 + 0.1 * (10**0.3 - 1) * 11])
+    for k, link in enumerate(links):
+        assert_like_assess(many, k, assess(levels[k], weights=weights, link=link))

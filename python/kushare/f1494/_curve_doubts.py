@@ -90,9 +90,9 @@ def of_histogram(levels: FloatArray, weights: FloatArray, summary: Summary) -> l
 
 def _running_on(kind: str, top_db: float, hidden: float, summary: Summary) -> Doubt:
     text = (
-        f"The {kind} shows no time above {summary.max_db:g} dB, but its rows run on to {top_db:g} "
-        f"dB, and its rounding could hide {100 * hidden:.2g} % of the time there. Give more "
-        "digits, or end it at the true maximum."
+        f"The {kind} shows no time above {round(summary.max_db, 6) + 0.0:g} dB, but its rows run "
+        f"on to {round(top_db, 6) + 0.0:g} dB, and its rounding could hide {100 * hidden:.2g} % of "
+        "the time there. Give more digits, or end it at the true maximum."
     )
     mean = _mean(summary)
     rise_db = _rise_db(mean + hidden * float(from_db(top_db)), mean)

@@ -233,6 +233,26 @@ def link_at(link: Link, shape: tuple[int, ...], index: tuple[int, ...]) -> Link[
     return one_link(one)
 
 
+def joined_links(links: object) -> Link:
+    """Return a list or an array of single links as one whose fields are arrays."""
+    held = np.asarray(links, dtype=object)
+    if not held.size:
+        raise InputError("link is empty; give one link, or one for each record")
+    each = [one_link(link) for link in held.flat]
+    joined = object.__new__(Link)  # as in link_at
+    for name in LINK_SPECS:
+        values = [getattr(link, name) for link in each]
+        if 0 < values.count(None) < len(values):
+            raise InputError(
+                f"some of the links have {name} and others have not; judge each kind in a call of "
+                "its own"
+            )
+        column = np.array(values, np.float64).reshape(held.shape)
+        column.flags.writeable = False
+        vars(joined)[name] = None if values[0] is None else column
+    return joined
+
+
 def cuts_of(link: Link) -> tuple[Floats, ...]:
     """Return the levels above which §4 weights I/N, for ΔFDP and for D_lt.
 

@@ -18,7 +18,7 @@ from kushare.f1494._digest import BoolArray, Digest, DigestEvidence
 from kushare.f1494._distribution import Distribution
 from kushare.f1494._doubts import Doubt
 from kushare.f1494._intake import refuse_a_path
-from kushare.f1494._link import Link, link_at, shape_of
+from kushare.f1494._link import Link, joined_links, link_at, shape_of
 from kushare.f1494._ranking import ROUNDING
 from kushare.f1494._stack import Index, Stack
 from kushare.f1494._summary import TAIL_CAPACITY
@@ -33,7 +33,7 @@ def assess_many(
     *,
     axis: int | str = -1,
     weights: Numbers | Sequence[Numbers] | Mapping[str, Numbers] | None = None,
-    link: Link | None = None,
+    link: Link | Sequence[Link] | None = None,
     measure: Literal["fdp", "d_lt"] = "fdp",
     short_term: Literal["strict", "soft"] = "strict",
     atpc_weighting: Literal["printed", "range"] = "printed",
@@ -56,7 +56,8 @@ def assess_many(
         The duration of each step along ``axis``, or of each sample. For a list or a dict of
         records, a matching one of weights.
     link
-        One link, or one whose fields are arrays that broadcast against the records.
+        One link, a list of them, or one whose fields are arrays. They broadcast against the
+        records.
     measure, short_term, atpc_weighting, frequency_ghz, threads
         As for `assess`.
 
@@ -66,6 +67,8 @@ def assess_many(
     >>> verdicts.compliant.tolist(), verdicts.fdp_percent.round(2).tolist()
     ([True, False], [5.5, 20.81])
     """
+    if link is not None and not isinstance(link, Link):
+        link = joined_links(link)
     terms = Terms.of(link, measure, short_term, atpc_weighting)
     thread_count(threads)
     frequency = None if frequency_ghz is None else FREQUENCY.scalar("frequency_ghz", frequency_ghz)
