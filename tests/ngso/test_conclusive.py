@@ -1,5 +1,6 @@
 """A pass says what it rests on, and a sound study is left in peace."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -394,3 +395,33 @@ def test_bad_new_settings_are_refused(receiver):
     for message, make in cases.items():
         with pytest.raises(InputError, match=message):
             make()
+
+
+@pytest.mark.parametrize(("altitude_km", "days"), [(35_700, "32[0-9]"), (35_760, "1,0[0-9][0-9]")])
+def test_a_slow_drifter_has_not_shown_where_it_goes(receiver, mask, altitude_km, days):
+    # By Kepler's law they gain 1.1° and 0.33° a day on the Earth.
+    drifter = Constellation.walker(
+        altitude_km=altitude_km, inclination_deg=0, planes=1, satellites_per_plane=1
+    )
+    site = receiver(latitude_deg=45, longitude_deg=60, azimuth_deg=261)
+    short = ngso.simulate(drifter, site, mask, duration_s=2 * DAY)
+    assert (short.compliant, short.conclusive) == (True, False)
+    assert re.search(f"drift round the Earth in up to {days} days", doubts(short))
+
+
+def test_a_drifter_that_passes_in_two_days_fails_in_its_circuit(receiver, mask):
+    drifters = Constellation.walker(
+        altitude_km=35_700, inclination_deg=0, planes=1, satellites_per_plane=4
+    )
+    # At 45°N the equatorial orbit sets at azimuth 261°.
+    site = receiver(latitude_deg=45, longitude_deg=60, azimuth_deg=261)
+    short = ngso.simulate(drifters, site, mask, duration_s=2 * DAY)
+    assert (short.compliant, short.convergence.converged, short.conclusive) == (True, True, False)
+    whole = ngso.simulate(drifters, site, mask, duration_s=330 * DAY, step_s=100)
+    assert not whole.compliant
+    assert "drift round" not in said(whole)
+
+
+def test_a_satellite_on_station_is_no_drifter(receiver, mask):
+    parked = Constellation.from_elements(semi_major_axis_km=42_166, inclination_deg=3)
+    assert ngso.simulate(parked, receiver(azimuth_deg=20), mask, duration_s=2 * DAY).conclusive

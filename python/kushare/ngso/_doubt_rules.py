@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from kushare._base.checks import FloatArray, Floats
 from kushare._base.units import from_db, to_db
 from kushare.f1494 import Link, atpc_cuts_db, limits
-from kushare.ngso._orbits import SIDEREAL_DAY_S
+from kushare.ngso._orbits import SIDEREAL_DAY_S, Shapes
 
 SAFE_UNCERTAINTIES = 3.0
 FAR_UNDER = 0.1  # of the budget
 _SHORTEST_TELLING_S = 3600.0  # the batches of a shorter run are too alike to show its error
 _PEAK_MET_WITHIN_DB = 1.0
+_SLOW_CIRCUIT_S = 4 * SIDEREAL_DAY_S  # a quicker one shows as an FDP that has not converged
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,15 @@ def least_share(spread: Floats, duration_s: float) -> FloatArray:
     """Return the least share of an unconverged FDP that the true one may be."""
     share = np.maximum(1 - SAFE_UNCERTAINTIES * spread, 0.0)
     return np.asarray(share * (duration_s >= _SHORTEST_TELLING_S))
+
+
+def unfinished_circuits_s(shapes: Shapes, duration_s: float) -> FloatArray:
+    """Return the times to go round the Earth, of the satellites too slow to do so in the run.
+
+    Their FDP looks settled while they are far from the beam.
+    """
+    circuits_s = shapes.circuits_s()
+    return circuits_s[circuits_s > max(duration_s, _SLOW_CIRCUIT_S)]
 
 
 def unmet_peak_db(

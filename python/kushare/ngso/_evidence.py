@@ -12,6 +12,7 @@ from kushare._base.units import to_db
 from kushare.antenna import doubts_about
 from kushare.f1494 import limits
 from kushare.ngso import _survey
+from kushare.ngso._constellation import satellites_of
 from kushare.ngso._convergence import Convergence
 from kushare.ngso._doubt_rules import (
     FAR_UNDER,
@@ -20,8 +21,10 @@ from kushare.ngso._doubt_rules import (
     is_far_under,
     least_share,
     sweep_spacing_deg,
+    unfinished_circuits_s,
     unmet_peak_db,
 )
+from kushare.ngso._element_sets import SECONDS_PER_DAY
 from kushare.ngso._emission import follows_s1503_rule
 from kushare.ngso._job import Job
 from kushare.ngso._long_run import LongRun
@@ -30,6 +33,7 @@ from kushare.ngso._peak import Peaks, single_peaks
 from kushare.ngso._result import AzimuthTable
 from kushare.ngso._schedule import Workers
 from kushare.ngso._silence import opened, others_limit_db, ratio, silencers
+from kushare.ngso._timing import MOST_DOUBLINGS
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -69,6 +73,7 @@ class Evidence:
             self._too_close(),
             self._nothing_counted(),
             self._unmet_peak(),
+            self._drifting(),
             self._disagreement(),
             self._silenced(),
             self._coarse_sweep(),
@@ -193,6 +198,20 @@ class Evidence:
             "simulate for longer.",
             where,
             curable=True,
+        )
+
+    def _drifting(self) -> Finding | None:
+        shapes = satellites_of(self.job.constellation).shapes()
+        if not len(circuits_s := unfinished_circuits_s(shapes, self.job.clock.duration_s)):
+            return None
+        longest_s = circuits_s.max()
+        return Finding(
+            f"Near the geostationary height, {len(circuits_s):,} of the satellites drift round the "
+            f"Earth in up to {longest_s / SECONDS_PER_DAY:,.0f} days, so the run has not seen "
+            "where they go. Simulate for that long or, if they keep station, give them as "
+            "geostationary.",
+            self.table.compliant,
+            curable=bool(longest_s <= SIDEREAL_DAY_S * 2**MOST_DOUBLINGS),
         )
 
     def _disagreement(self) -> Finding | None:

@@ -34,6 +34,8 @@ KEPLERIAN = np.dtype(
 
 # The angle that a satellite may cover between two nodes of the kernel's interpolation.
 _NODE_SPACING_RAD = 0.3
+# The element sets of satellites that keep station drift by a few hundredths of a degree a day.
+_ON_STATION_RAD_S = math.radians(0.15) / SIDEREAL_DAY_S
 
 
 def kernel_elements(orbits: NDArray[np.void]) -> FloatArray:
@@ -85,6 +87,13 @@ class Shapes:
 
     def highest_latitudes_deg(self) -> FloatArray:
         return np.minimum(self.inclination_deg, 180.0 - self.inclination_deg)
+
+    def circuits_s(self) -> FloatArray:
+        """Return how long each takes to pass over all longitudes; 0 for one that keeps station."""
+        a = self.semi_major_axis_km
+        motion = np.sqrt(MU_KM3_S2 / a**3) * np.where(self.inclination_deg > 90.0, -1.0, 1.0)
+        drift = np.abs(motion - EARTH_ROTATION_RAD_S)
+        return np.asarray(2 * np.pi / np.where(drift > _ON_STATION_RAD_S, drift, np.inf))
 
     def acceleration_bounds_km_s2(self) -> FloatArray:
         """Bound gravity plus the Coriolis and centrifugal terms, with a tenth to spare."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kushare._base.checks import FloatArray
 from kushare._base.units import from_db
 from kushare.ngso._constellation import satellites_of
-from kushare.ngso._orbits import EARTH_RADIUS_KM, GEOSTATIONARY_RADIUS_KM, Shapes, slant_range_km
+from kushare.ngso._orbits import EARTH_RADIUS_KM, Shapes, slant_range_km
 from kushare.ngso._receiver import Receiver, pointings, site_radius_km
 from kushare.ngso._sky import Sky
 from kushare.ngso._systems import System
@@ -19,7 +19,6 @@ from kushare.ngso._systems import System
 _ASIDE = np.array([-2, -1, -0.5, -0.25, -0.1, 0, 0.1, 0.25, 0.5, 1, 2])
 _UPWARD_DEG = np.array([5.0, 10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 70.0, 90.0])
 _JUST_DEG = 1e-6
-_SYNCHRONOUS_KM = 50.0  # such a satellite shows in a day all that it will do
 _ALTITUDE_STEP = 0.05  # orbits within this share of one altitude are tried together
 _AZIMUTHS_AT_ONCE = 64
 
@@ -78,7 +77,7 @@ def single_peaks(system: System, receiver: Receiver, azimuths_deg: FloatArray) -
 
 def _heights(shapes: Shapes) -> tuple[FloatArray, FloatArray]:
     """Return a few radii that the moving satellites pass, and the highest latitude at each."""
-    moving = np.abs(shapes.semi_major_axis_km - GEOSTATIONARY_RADIUS_KM) > _SYNCHRONOUS_KM
+    moving = shapes.circuits_s() > 0  # one that keeps station shows in a day all that it will do
     radii = np.linspace(shapes.perigee_km[moving], shapes.apogee_km[moving], 3).ravel()
     latitudes = np.tile(shapes.highest_latitudes_deg()[moving], 3)
     bands = np.round(np.log(radii - EARTH_RADIUS_KM) / _ALTITUDE_STEP)
