@@ -442,3 +442,15 @@ def test_folders_and_columns_of_wkt_are_refused_by_name():
     for name, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             shape_of(name)
+
+
+def test_a_zip_of_too_many_files_and_a_geopackage_with_pending_changes():
+    with zipfile.ZipFile("many.kmz", "w") as archive:
+        for number in range(10_001):
+            archive.writestr(f"{number}.kml", "")
+    with pytest.raises(InputError, match="limit of 10,000 files"):
+        shape_of("many.kmz")
+    by_gdal("a.gpkg")
+    written("a.gpkg-wal", "changes")
+    with pytest.raises(InputError, match="close the program"):
+        shape_of("a.gpkg")

@@ -76,6 +76,7 @@ FORMS = {
     "msi with commas": msi().replace(" ", ","),
     "msi with no counts": msi().replace("AL 14", "AL"),
     "msi with a line for the unit": msi("41\nGAIN_UNIT dBi"),
+    "msi from DOS": msi() + "\x1a",
     "msi": msi(),
     "msi in dBd": msi("38.85 dBd", frequency="10.7-12.75 GHz"),
     "msi with no unit": gzip.compress(msi("38,85").encode(), mtime=0),
