@@ -75,7 +75,8 @@ def links(verdicts: LinkVerdicts, *, ax: "Axes | None" = None) -> "Axes":
         if len(rows := worst_last[verdicts.compliant[worst_last] == complies]):
             style = {"s": size, "marker": marker, "edgecolors": "#333333", "linewidths": 0.4}
             ax.scatter(east[rows], north[rows], c=colours[rows], zorder=3, **style)
-            ax.scatter([], [], c="white", label=f"{label}: {len(rows):,}", **style | {"s": 40})
+            style["s"] = 40  # for the legend
+            ax.scatter([], [], c="white", label=f"{label}: {len(rows):,}", **style)
     if (doubtful := ~verdicts.conclusive).any():
         label = f"not conclusive: {doubtful.sum():,}"
         style = {"facecolors": "none", "edgecolors": "black", "linewidths": 0.6, "marker": "s"}
