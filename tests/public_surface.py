@@ -18,8 +18,10 @@ MODULES = ["kushare", *(f"kushare.{topic}" for topic in TOPICS.split())]
 # The classes that users call. The others come from functions or from class methods.
 CALLED = {"Carrier", "AnalogCarrier", "TabulatedMask", "Link", "Accumulator", "Assignment"}
 CALLED |= {"Emission", "Receiver", "F699", "F1245", "Appendix7", "Tabulated", "Omnidirectional"}
+CALLED |= {"PlanPattern", "OperatingParameters"}
 PROTOCOLS = ("__len__", "__iter__", "__getitem__", "__add__", "__geo_interface__")
 PLAN = "examples/plan-assignments.csv examples/plan-entries.csv"
+BEAMS = "examples/beams-assignments.csv examples/beams.csv examples/beams-points.csv"
 JSON_RUNS = {
     "mask": "mask --offset-mhz 1",
     "mask --explain": "mask --offset-mhz 1 --explain",
@@ -29,6 +31,9 @@ JSON_RUNS = {
     "assess": "assess examples/interference.csv --link national-37",
     "coordinate": "coordinate examples/stations.csv examples/corsica.geojson --region 1 "
     "--frequency-ghz 12.015 --orbital-longitude-deg -7",
+    "assess --each": "assess examples/interference.csv --each",
+    "plan": f"plan {BEAMS}",
+    "links": "links examples/links.toml examples/links.csv",
     "simulate": "simulate examples/element-sets.toml --duration-s 600",
 }
 

@@ -7,9 +7,23 @@ constellations, and ``ap30`` tells whether a transmitter must coordinate. ``io``
 """
 
 from importlib import import_module as _import_module
-from typing import Any as _Any
+from typing import TYPE_CHECKING as _TYPE_CHECKING, Any as _Any
 
 from kushare.errors import InputError, KushareError, KushareWarning, MissingExtraError
+
+if _TYPE_CHECKING:  # They load on first use, which a type checker cannot follow.
+    from kushare import (
+        antenna as antenna,
+        ap30 as ap30,
+        bo1293 as bo1293,
+        bss as bss,
+        f1494 as f1494,
+        geometry as geometry,
+        io as io,
+        ngso as ngso,
+        plot as plot,
+        report as report,
+    )
 
 __all__ = ["InputError", "KushareError", "KushareWarning", "MissingExtraError", "build_info"]
 

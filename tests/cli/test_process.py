@@ -128,3 +128,8 @@ def test_a_late_failure_costs_neither_the_result_nor_the_other_files(cli):
     assert (run.code, run.json["compliant"]) == (2, False)
     assert "No space left" in run.err
     assert Path("entries.csv").read_text().startswith("wanted,")
+
+
+def test_a_warning_is_shown_once(cli):
+    run = cli("mask", "--offset-mhz", 38360, "--explain")
+    assert (run.code, run.err.count("warning: offset_mhz")) == (0, 1)

@@ -6,6 +6,7 @@ import sys
 import warnings
 from contextlib import redirect_stderr, suppress
 from enum import IntEnum
+from functools import partial
 from typing import TextIO
 
 from kushare.errors import InputError, KushareError, KushareWarning
@@ -36,7 +37,7 @@ def main(arguments: list[str] | None = None) -> None:
     """
     with redirect_stderr(_Messages(sys.stderr)), warnings.catch_warnings():
         warnings.simplefilter("always", KushareWarning)
-        warnings.showwarning = _show_warning
+        warnings.showwarning = partial(_show_warning, set())
         code = _outcome(sys.argv[1:] if arguments is None else list(arguments))
         _flush_or_discard(sys.stdout)
     sys.exit(int(code))
@@ -83,8 +84,10 @@ def _run(arguments: list[str]) -> int:
     return Exit.RAN
 
 
-def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"warning: {message}", file=sys.stderr)
 
 
 def _flush_or_discard(stream: TextIO | None) -> None:
