@@ -103,7 +103,7 @@ def surface():
         if dataclasses.is_dataclass(value):
             lines.update(f"{label}.{f.name}" for f in dataclasses.fields(value) if f.name[0] != "_")
         for attribute, member in members(value) if inspect.isclass(value) else ():
-            is_method = inspect.isroutine(member) and attribute[0] != "_"
+            is_method = callable(member) and attribute[0] != "_"
             full = f"{label}.{attribute}"
             lines.update(_callable_lines(full, member) if is_method else [full])
     for name, command in all_commands().items():
