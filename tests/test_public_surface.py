@@ -1,5 +1,6 @@
 import importlib
 import pkgutil
+import re
 
 import kushare
 import public_surface
@@ -8,7 +9,9 @@ from public_surface import ROOT
 
 def test_nothing_public_has_changed_or_gone_and_nothing_is_unpinned():
     current, pinned = public_surface.surface(), public_surface.pinned()
-    assert not pinned - current, "users rely on these: restore them"
+    # An argument that was required may gain a default.
+    as_required = {re.sub(r"=.*\)", ")", line) for line in current}
+    assert not pinned - current - as_required, "users rely on these: restore them"
     assert not current - pinned, "if these are meant to be public, run tests/public_surface.py"
 
 
