@@ -3,6 +3,7 @@ import os
 import pickle
 import shutil
 import signal
+import warnings
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -336,3 +337,14 @@ def test_bad_descriptions_are_refused(receiver, shell):
     for message, make in cases.items():
         with pytest.raises(kushare.InputError, match=message):
             make()
+
+
+def test_a_dropped_set_does_not_move_the_start(tmp_path, receiver, mask):
+    first, second = reference.tle(9, 0.01, 10, 0, 0, name="FAR").splitlines()[1:3]
+    later = f"FAR\n{first[:18]}56{first[20:]}\n{second}\n"
+    (tmp_path / "sets.tle").write_text(reference.tle_shell(1, 2) + later)
+    with warnings.catch_warnings(action="ignore", category=KushareWarning):
+        sets = io.read_constellation(tmp_path / "sets.tle", ignore_checksums=True)
+        result = ngso.simulate(sets, receiver(), mask, duration_s=3000, drop_failed=True)
+    assert list(result.dropped) == ["FAR"]
+    assert result.start.startswith("2026-")

@@ -114,7 +114,12 @@ def start_days_of(constellation: Constellation, start: object) -> float | None:
             )
         return None
     if start is None:
-        return float(satellites_of(constellation).element_sets["epoch_days"].max())
+        held = satellites_of(constellation)
+        unusable = _element_sets.out_of_range(held.element_sets, held.names)
+        epochs = held.element_sets["epoch_days"]
+        # A set that will be dropped must not move the run.
+        usable = epochs[[name not in unusable for name in held.names]]
+        return float((usable if usable.size else epochs).max())
     try:
         moment = datetime.fromisoformat(start) if isinstance(start, str) else start
         if type(moment) is date:
