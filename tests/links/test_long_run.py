@@ -71,6 +71,7 @@ def test_the_edge_of_a_shell_is_within_a_percent(receiver, mask, diameter_m, bea
         (1469, 53, {"azimuth_deg": 120, "elevation_deg": 9.7}, 10),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*(a steep tilt|into the ground)")
 def test_awkward_geometry_is_within_a_percent(
     receiver, mask, altitude_km, inclination_deg, changes, gate_deg
 ):
@@ -217,3 +218,16 @@ def test_no_simulation_passes_the_bound_on_the_peak(receiver, mask, seed):
     found = long_run(systems_of(fleet, emission), victim, azimuths, peaks=True)
     assert (met < found.peak_bound_db).all()
     assert (met > found.sure_peak_db - 3).all()
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"frequency_ghz": 12.2}, "is for 10.7-11.7 GHz"),
+        ({"elevation_deg": 45}, "a steep tilt"),
+        ({"feeder_loss_db": 30}, "high for a feeder"),
+    ],
+)
+def test_a_bare_figure_warns_of_slips(skybridge, receiver, mask, changes, words):
+    with pytest.warns(KushareWarning, match=words):
+        long_run_fdp_percent(skybridge, receiver(**changes), mask)

@@ -220,3 +220,44 @@ def test_the_result_pickles_and_is_frozen(judged):
     assert pickle.loads(pickle.dumps(found)) == found
     with pytest.raises(ValueError, match="read-only"):
         found.compliant[0] = False
+
+
+@pytest.mark.parametrize("cell", ["national_37", "National 37", "nationl-37"])
+def test_a_misspelt_preset_is_not_taken_for_a_name(judged, cell):
+    with pytest.raises(InputError, match="national-37"):
+        judged(link=[cell])
+
+
+def test_a_column_of_link_objects_is_refused(judged):
+    with pytest.raises(InputError, match="fade_margin_db and q_t"):
+        judged(link=[f1494.Link.preset("national-37")])
+
+
+def test_a_pass_that_the_printed_weight_may_flatter_is_named(judged):
+    # A_w is 3 dB and then 14 dB, beside a range of 13 dB; one satellite reaches 12.3 dB.
+    verdicts = judged(name=["weak", "strong"], fade_margin_db=[26, 37], q_t=4.2, atpc_range_db=13)
+    assert verdicts.compliant.all()
+    assert "lenient for 1 of the links that pass (first: weak)" in " ".join(verdicts.notes)
+
+
+def test_a_pass_that_the_integral_bears_out_need_not_converge(judged):
+    # One satellite peaks at 19.6 dB, so the bound on the peak cannot settle it.
+    verdicts = judged(latitude_deg=45, longitude_deg=5, azimuth_deg=90, diameter_m=2.8)
+    assert (verdicts.decided_by[0], verdicts.doubt[0]) == ("simulation", "")
+    assert verdicts.compliant[0]
+
+
+def test_slow_drifters_leave_a_pass_in_doubt(judged):
+    drifters = Constellation.walker(
+        altitude_km=35_700, inclination_deg=0, planes=1, satellites_per_plane=4
+    )
+    verdicts = judged(fleet=drifters, latitude_deg=45, longitude_deg=60, azimuth_deg=261)
+    assert (verdicts.compliant[0], verdicts.doubt[0]) == (True, "drifting satellites")
+
+
+def test_the_worst_azimuth_is_found_where_there_is_no_integral(judged):
+    # From 45°N, a satellite 77.6° to the west is on the horizon, at azimuth 261.2°.
+    parked = Constellation.geostationary([-77.6])
+    verdicts = judged(fleet=parked, less=["azimuth_deg"], latitude_deg=45, longitude_deg=0)
+    assert verdicts.azimuth_deg[0] == pytest.approx(261.2, abs=0.1)
+    assert verdicts.max_in_db[0] == pytest.approx(12.2, abs=0.1)

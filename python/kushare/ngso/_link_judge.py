@@ -11,15 +11,25 @@ import numpy as np
 from kushare._base.checks import FloatArray
 from kushare._base.units import from_db
 from kushare.antenna import doubts_about
-from kushare.f1494 import Distribution, Link, assess, atpc_cuts_db, judge_sums, limits
-from kushare.ngso import _silence
-from kushare.ngso._doubt_rules import FAR_UNDER, Criteria, is_far_under, least_share, unmet_peak_db
+from kushare.f1494 import Assessment, Distribution, Link, assess, atpc_cuts_db, judge_sums, limits
+from kushare.ngso import _silence, _survey
+from kushare.ngso._doubt_rules import (
+    FAR_UNDER,
+    SAFE_UNCERTAINTIES,
+    Criteria,
+    is_far_under,
+    least_share,
+    unfinished_circuits_s,
+    unmet_peak_db,
+)
 from kushare.ngso._element_sets import SECONDS_PER_DAY
 from kushare.ngso._emission import follows_s1503_rule
 from kushare.ngso._flight import Aim, Flight, Record
-from kushare.ngso._long_run import long_run, long_run_of, whole_circle_deg, worst_azimuths
+from kushare.ngso._job import Job
+from kushare.ngso._long_run import long_run, long_run_of, worst_azimuths
 from kushare.ngso._peak import single_peaks
 from kushare.ngso._receiver import Receiver
+from kushare.ngso._schedule import Workers
 from kushare.ngso._systems import Systems
 
 LINKS_A_THREAD = 64
@@ -39,9 +49,10 @@ class Doubts(enum.IntFlag):
     SILENT_SATELLITES = 16
     DOUBTFUL_ANTENNA = 32
     NOTHING_IN_VIEW = 64
+    DRIFTING_SATELLITES = 128
 
 
-_CURABLE = ~(Doubts.SILENT_SATELLITES | Doubts.DOUBTFUL_ANTENNA)
+_CURABLE = ~(Doubts.SILENT_SATELLITES | Doubts.DOUBTFUL_ANTENNA | Doubts.DRIFTING_SATELLITES)
 
 
 class Row(NamedTuple):
@@ -125,7 +136,9 @@ class Judge:
                 loud = worst_azimuths(_opened(systems, silent), receiver, threads)
                 azimuths = np.append(azimuths, np.setdiff1d(loud, azimuths))
         else:
-            azimuths = whole_circle_deg(receiver)
+            look = self.flight.lasting(DURATIONS_S[1]) if self.until_settled else self.flight
+            job = Job(systems, receiver, np.empty(0), look.clock_of(receiver))
+            azimuths = _survey.worst_pointings(job, Workers.checked(threads, None))
         criteria, cuts_db = replace(self.criteria, link=link), atpc_cuts_db(link)
         aims = [self.flight.aim(receiver, azimuth, cuts_db) for azimuth in azimuths.tolist()]
         return [_Case(aim, criteria, self._bounds(aim)) for aim in aims]
@@ -149,17 +162,15 @@ class Judge:
                 doubts |= Doubts.NOT_CONVERGED * bool(
                     figure * least_share(spread, duration_s) <= budget
                 )
-            else:
-                borne_out = duration_s >= DURATIONS_S[-1]
-                if case.bounds:
-                    borne_out = case.bounds.fdp_percent < FAR_UNDER * budget
-                if not (borne_out and is_far_under(figure, spread, budget, duration_s)):
-                    doubts |= Doubts.NOT_CONVERGED
+            elif not self._need_not_converge(case, verdict, spread, duration_s):
+                doubts |= Doubts.NOT_CONVERGED
         if verdict.compliant:
             peak_db = unmet_peak_db(
                 self._single_peak(case), verdict.fdp_percent, verdict.max_in_db, case.criteria
             )
             doubts |= Doubts.PEAK_NOT_MET * bool(peak_db > -math.inf)
+            if len(unfinished_circuits_s(self.flight.shapes, duration_s)):
+                doubts |= Doubts.DRIFTING_SATELLITES
             if not doubts and _sure_failure(case):
                 doubts = Doubts.LONG_RUN_DISAGREES
         elif doubts and _sure_failure(case):
@@ -172,6 +183,23 @@ class Judge:
             simulated_s=duration_s,
             doubts=doubts,
         )
+
+    def _need_not_converge(
+        self, case: _Case, verdict: Assessment, spread: float, duration_s: float
+    ) -> bool:
+        """Tell whether a pass has so much room that the error of its FDP does not matter."""
+        figure, budget = verdict.long_term_percent, verdict.budget_percent
+        is_longest = duration_s >= DURATIONS_S[-1]
+        if not case.bounds:
+            return is_longest and bool(is_far_under(figure, spread, budget, duration_s))
+        most = case.bounds.fdp_percent
+        if self.until_settled and is_longest and verdict.fdp_percent:
+            # The integral vouches for FDP; the run was for the peaks, and for what ATPC adds.
+            highest = figure * max(most / verdict.fdp_percent, 1.0)
+            return highest * (1 + SAFE_UNCERTAINTIES * spread) <= budget or (
+                figure <= verdict.fdp_percent and most * (1 + _INTEGRAL_ERROR) <= budget
+            )
+        return most < FAR_UNDER * budget and bool(is_far_under(figure, spread, budget, duration_s))
 
     def _single_peak(self, case: _Case) -> float:
         if case.bounds:

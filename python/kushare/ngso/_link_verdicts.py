@@ -14,7 +14,7 @@ from kushare._base.display import Table, column_table, field_table
 from kushare._base.files import PathLike, write_text
 from kushare._base.headings import heading
 from kushare._base.results import Result
-from kushare.f1494 import doubts_first
+from kushare.f1494 import atpc_cuts_db, doubts_first
 from kushare.ngso._constellation import Constellation
 from kushare.ngso._element_sets import moment_of
 from kushare.ngso._emission import Emission
@@ -40,6 +40,10 @@ _ADVICE = {
     ),
     Doubts.DOUBTFUL_ANTENNA: "the antenna's pattern holds a likely slip",
     Doubts.NOTHING_IN_VIEW: "no satellite ever counts, which is more likely a slip than a pass",
+    Doubts.DRIFTING_SATELLITES: (
+        "satellites near the geostationary height drift too slowly for the run to have seen where "
+        "they go; give a longer duration or, if they keep station, give them as geostationary"
+    ),
 }
 
 
@@ -306,6 +310,8 @@ def verdicts_of(
             "orbits and the sites, where east and north are positive.",
         ]
     flight, criteria = judge.flight, judge.criteria
+    if criteria.atpc_weighting == "printed":
+        notes = notes + _lenient_atpc_notes(register, columns["compliant"], columns["max_in_db"])
     return LinkVerdicts(
         name=register.names,
         conclusive=flags == 0,
@@ -325,3 +331,26 @@ def verdicts_of(
         notes=tuple(notes),
         _typical=register.typical_receiver() if judge.integrable else None,
     )
+
+
+def _lenient_atpc_notes(
+    register: Register, compliant: NDArray[np.bool_], max_in_db: FloatArray
+) -> list[str]:
+    """Name the passes whose peaks the printed form weights less than the fade law would."""
+    names = [
+        name
+        for name, link, passes, peak_db in zip(
+            register.names, register.links, compliant, max_in_db, strict=True
+        )
+        if passes
+        and link is not None
+        and link.atpc_range_db > max(link.full_power_range_db, 0.0)
+        and peak_db > min(atpc_cuts_db(link))
+    ]
+    if not names:
+        return []
+    return [
+        f"The printed weighting of Annex 1, §4 is lenient for {len(names):,} of the links that "
+        f"pass (first: {names[0]}), whose ATPC range exceeds A_w and whose peaks may reach it. "
+        'The ATPC weighting "range" takes the weight that the fade law gives.'
+    ]

@@ -15,6 +15,7 @@ from kushare.errors import KushareWarning
 from kushare.ngso._receiver import Receiver
 from kushare.ngso._shells import shells_of
 from kushare.ngso._sky import Sky, kernel_view
+from kushare.ngso._slips import slips_of
 from kushare.ngso._systems import Constellations, Emissions, Systems, systems_of
 
 _TOLERANCE = 0.002  # between a mesh and one twice as fine, whose own error is far less
@@ -57,7 +58,7 @@ def long_run_fdp_percent(
     constellation, receiver, emission
         As for `simulate`. The orbits must be near-circular, with ground tracks that do not
         repeat. Under a cap on the satellites that serve, the result is an upper bound, with a
-        warning that says so.
+        warning that says so. A likely slip, which a simulation would note, is a warning too.
     threads
         How many threads share the azimuths; the result does not depend on it.
 
@@ -81,6 +82,8 @@ def long_run_fdp_percent(
     given, threads = instance("receiver", receiver, Receiver).azimuth_deg, thread_count(threads)
     azimuths = worst_azimuths(systems, receiver, threads) if isinstance(given, str) else given
     found = long_run(systems, receiver, azimuths, threads)
+    for slip in slips_of(systems, receiver):
+        warn(slip)
     if (found.least_fdp_percent < found.fdp_percent).any():
         warn(
             "The long-run FDP is an upper bound: it counts every satellite that may serve, and the "
@@ -131,7 +134,7 @@ def long_run_of(
     return LongRun(most, least, sure_db, bound_db + _BETWEEN_POINTS_DB)
 
 
-def whole_circle_deg(receiver: Receiver) -> FloatArray:
+def _whole_circle_deg(receiver: Receiver) -> FloatArray:
     """Return azimuths all round, closer together than the beam is wide."""
     step_deg = min(receiver.antenna.beamwidth_deg / _SCANS_ACROSS_THE_BEAM, _WIDEST_SCAN_DEG)
     return np.linspace(0.0, 360.0, 4 * math.ceil(90.0 / step_deg), endpoint=False)
@@ -142,7 +145,7 @@ def worst_azimuths(systems: Systems, receiver: Receiver, threads: int = 1) -> Fl
 
     If one satellite's peak is notably higher at some other azimuth, that comes last.
     """
-    circle = whole_circle_deg(receiver)
+    circle = _whole_circle_deg(receiver)
     scan = long_run(systems, receiver, circle, threads, peaks=True, rough=True)
     step_deg = float(circle[1])
     maxima = _apart(circle, scan.fdp_percent, max(receiver.antenna.beamwidth_deg, 3 * step_deg))

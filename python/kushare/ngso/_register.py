@@ -1,5 +1,6 @@
 """Reads a register of links into columns, and fills what it lacks from the defaults."""
 
+import difflib
 import math
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -91,7 +92,7 @@ def read_register(
     reader = _Reader(_checked_defaults(defaults), antenna.named_patterns(antennas), link)
     if not len(table):
         raise InputError(f"{table.source} has no rows")
-    presets = table.has("link") and not PRESETS.keys().isdisjoint(table.labels("link")[1])
+    presets = table.has("link") and _are_presets(table.source, table.labels("link")[1])
     spellings = _NAME_COLUMNS[:-1] if presets else _NAME_COLUMNS
     name = next(filter(table.has, spellings), "name")
     known = [name, *["link"] * presets, "antenna", *_PLACE, *_NUMBERS, *LINK_SPECS]
@@ -101,6 +102,18 @@ def read_register(
     if ignored:
         notes.append(f"These columns of {table.source} were not read: {', '.join(ignored)}.")
     return register, notes
+
+
+def _are_presets(source: str, labels: Iterable[str]) -> bool:
+    """Tell presets, misspelt ones too, from the names that a column ``link`` may hold instead."""
+    texts = [text for text in labels if text]
+    if any("fade margin" in text.replace("_", " ") for text in texts):
+        raise InputError(
+            f"the column link of {source} must hold names; give each link's fields as columns, "
+            "such as fade_margin_db and q_t, or one Link for all as link="
+        )
+    alike = (difflib.get_close_matches(text.casefold(), PRESETS, cutoff=0.9) for text in texts)
+    return not PRESETS.keys().isdisjoint(texts) or (bool(texts) and all(alike))
 
 
 def _checked_defaults(defaults: object) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Settings that are allowed, but more often a slip than meant. Each gets a sentence."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -33,6 +34,16 @@ def receiver_notes(receiver: Receiver) -> list[str]:
         *_pointing_slips(receiver),
         *_loss_slips(receiver),
     ]
+
+
+def slips_of(systems: Iterable[System], receiver: Receiver) -> list[str]:
+    """Return the slips that only notes would name, for a result that is a bare number."""
+    slips = _pointing_slips(receiver) + _loss_slips(receiver)
+    for system in systems:
+        slips += system_warnings(system, receiver)
+        if isinstance(mask := system.emission.pfd_mask, str):
+            slips += _limit_slips(mask, system, receiver.frequency_ghz)
+    return list(dict.fromkeys(slips))
 
 
 def system_warnings(system: System, receiver: Receiver) -> list[str]:
