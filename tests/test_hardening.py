@@ -124,7 +124,8 @@ def test_ctrl_c_stops_the_mask_before_it_is_done():
 
 def test_more_than_2_to_the_31_samples():
     rows = np.repeat([-20.0, -10.0], [2048, 1])[:, None]
-    result = f1494.assess(np.broadcast_to(rows, (2049, 1 << 20)))
+    with pytest.warns(kushare.KushareWarning, match="pooled"):
+        result = f1494.assess(np.broadcast_to(rows, (2049, 1 << 20)))
     assert result.sample_count == 2**31 + 2**20
     assert result.fdp_percent == pytest.approx((2048 + 10) / 2049, rel=1e-10)
     assert result.d_lt_percent == pytest.approx(0.89 * ((2048 + 10) / 2049 - 1e-5), rel=1e-10)
