@@ -132,7 +132,9 @@ double likely_floor_db(const Strided& levels, std::size_t capacity) {
     if (stride < 64 || levels.size() < 2 * capacity) return -HUGE_VAL;
     Tail<double> strongest(rank, -HUGE_VAL);
     constexpr std::size_t batch = 64;  // read together, so that their cache misses overlap
+    std::size_t places[batch];
     double few[batch];
+    const auto* const doubles = levels.contiguous<double>();
     double phase = 0;  // keeps out of step with a periodic record
     const std::size_t total = levels.size() / stride;
     for (std::size_t first = 0; first < total; first += batch) {
@@ -140,7 +142,10 @@ double likely_floor_db(const Strided& levels, std::size_t capacity) {
         for (std::size_t k = 0; k < count; ++k) {
             phase += golden_fraction - (phase + golden_fraction >= 1 ? 1 : 0);
             const auto within = static_cast<std::size_t>(phase * static_cast<double>(stride - 1));
-            few[k] = levels.at((total - 1 - first - k) * stride + within);
+            places[k] = (total - 1 - first - k) * stride + within;
+        }
+        for (std::size_t k = 0; k < count; ++k) {
+            few[k] = doubles != nullptr ? doubles[places[k]] : levels.at(places[k]);
         }
         for (std::size_t k = 0; k < count; ++k) strongest.offer(few[k]);
     }

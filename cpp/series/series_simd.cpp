@@ -117,6 +117,20 @@ KUSHARE_INLINE bool add_if_flat(const std::uint64_t* addresses, const std::uint6
     return true;
 }
 
+#if XSIMD_WITH_AVX512F
+constexpr bool picks_cheaply = true;
+
+// Writes the levels above the floor, and perhaps other lanes after them. Returns how many.
+KUSHARE_INLINE std::size_t pick(Doubles level, double floor, double* strong) {
+    const __mmask8 above = level > Doubles(floor);
+    _mm512_storeu_pd(strong, _mm512_maskz_compress_pd(above, level));
+    return static_cast<std::size_t>(_mm_popcnt_u32(above));
+}
+#else
+constexpr bool picks_cheaply = false;
+KUSHARE_INLINE std::size_t pick(Doubles, double, double*) { return 0; }
+#endif
+
 KUSHARE_INLINE unsigned lowest_bit(std::uint64_t mask) {
 #ifdef _MSC_VER
     unsigned long index = 0;
@@ -165,9 +179,11 @@ bool keep_strong(const T* levels, std::size_t count, std::size_t* starts, std::s
 }
 
 // One group is added to the bins while the next is binned, which keeps the vector units, the scalar
-// ones and the memory busy together.
-template <class T>
-bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* totals, Run& run) {
+// ones and the memory busy together. Strong levels are picked out `at_once`, which takes whole
+// groups, or else afterwards.
+template <bool at_once, class T>
+bool count_groups(const T* levels, std::size_t count, double floor, std::uint64_t* totals,
+                  Run& run) {
     const bool looks_flat =
         !(std::fabs(static_cast<double>(levels[0] - levels[count / 16])) > 1 / bins_per_db);
     Binner binner(levels[0]);
@@ -185,11 +201,20 @@ bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* 
     // Groups with a strong level are only listed here: a branch on them could not be predicted.
     std::size_t strong_starts[run_size / group];
     std::size_t strong_groups = 0;
+    std::size_t picked = 0;
+    const double ceiling = at_once ? highest_db : floor;
     for (std::size_t i = 0; i < count; i += group) {
         const T* some = whole_group(levels + i, count - i, padded);
         const bool weak =
-            waiting > 0 ? binner.bin(some, floor, addresses, words, address_of, add_waiting)
-                        : binner.bin(some, floor, addresses, words, address_of, [](std::size_t) {});
+            waiting > 0
+                ? binner.bin(some, ceiling, addresses, words, address_of, add_waiting)
+                : binner.bin(some, ceiling, addresses, words, address_of, [](std::size_t) {});
+        if constexpr (at_once) {
+#pragma GCC unroll 4
+            for (std::size_t k = 0; k < group; k += lanes) {
+                picked += pick(simd::load_widened(some + k), floor, run.strong + picked);
+            }
+        }
         waiting = count - i < group ? count - i : group;
         strong_starts[strong_groups] = i;
         strong_groups += weak ? 0 : 1;
@@ -197,7 +222,20 @@ bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* 
     }
     for (std::size_t k = 0; k < waiting; ++k) total_at(addresses[k]) += words[k];
     run.extent = binner.extent();
-    return keep_strong(levels, count, strong_starts, strong_groups, floor, run);
+    run.strong_count = picked;
+    return at_once ? strong_groups == 0
+                   : keep_strong(levels, count, strong_starts, strong_groups, floor, run);
+}
+
+// Where the last run had many strong levels, reading their groups again would cost more.
+template <class T>
+bool count_run(const T* levels, std::size_t count, double floor, std::uint64_t* totals, Run& run) {
+    if constexpr (picks_cheaply) {
+        if (run.strong_count >= run_size / 128 && count % group == 0) {
+            return count_groups<true>(levels, count, floor, totals, run);
+        }
+    }
+    return count_groups<false>(levels, count, floor, totals, run);
 }
 
 }  // namespace

@@ -94,9 +94,9 @@ class Record:
             return TAIL_FRACTION * 10.0 ** (self.max_db / 10), self.max_db
         if whole >= len(kept.tail_db):
             return None
-        top = np.sort(np.partition(kept.tail_db, -whole - 1)[-whole - 1 :])
-        powers, part = from_db(top), max(self.count * TAIL_FRACTION - whole, 0.0)
-        return float(powers[1:].sum() + part * powers[0]) / self.count, float(top[0])
+        part = max(self.count * TAIL_FRACTION - whole, 0.0)
+        top_power, level_db = _core.series_top(kept.tail_db, whole, part)
+        return top_power / self.count, level_db
 
     def _weigh(self, summary: Summary) -> tuple[float, float] | None:
         """Do as `_count`, for samples with weights."""

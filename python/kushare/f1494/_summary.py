@@ -16,6 +16,7 @@ WEIGHT = Spec("", 0.0, _core.highest_weight)
 # The strongest millionth of 1.6e10 equal samples fits. With weights it may be many more samples.
 TAIL_CAPACITY = 1 << 14
 WEIGHTED_TAIL_CAPACITY = 1 << 18
+_ONES = np.broadcast_to(1.0, np.iinfo(np.int32).max // 8)  # it takes no memory
 
 
 def _nothing() -> FloatArray:
@@ -58,16 +59,14 @@ class Summary:
         cut_sums = zip(
             sums.pop("cut_weights").tolist(), sums.pop("cut_powers").tolist(), strict=True
         )
-        for levels in ("min_db", "max_db", "tail_db"):
-            sums[levels] += 0.0  # which of 0.0 and -0.0 the kernel kept depends on the threads
         capacity = capacity or (WEIGHTED_TAIL_CAPACITY if weighted else TAIL_CAPACITY)
         if (spare := len(tail_db := sums["tail_db"]) - capacity) >= 0:
-            if not weighted:
+            if spare and not weighted:
                 tail_db.partition(spare)
-                sums["tail_db"] = tail_db[spare:]
-            floor_db = max(floor_db, float(tail_db.min() if weighted else tail_db[spare]))
+                sums["tail_db"] = tail_db = tail_db[spare:]
+            floor_db = max(floor_db, float(tail_db[tail_db.argmin()]))
         if not weighted:
-            sums["tail_weights"] = np.broadcast_to(1.0, len(sums["tail_db"]))
+            sums["tail_weights"] = _ONES[: len(tail_db)]
         return cls(
             **sums,
             weighted_count=sums["count"] if weighted else 0,
