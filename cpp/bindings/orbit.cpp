@@ -4,6 +4,7 @@
 #include <string>
 
 #include "bindings/orbit.hpp"
+#include "orbit/midpoints.hpp"
 
 namespace kushare::bindings {
 namespace {
@@ -180,9 +181,26 @@ Array find_arrivals(const orbit::Site& site, const orbit::Source& source, const 
     return arrivals;
 }
 
+// Takes positions by satellite, time and axis.
+py::array_t<double> with_midpoints(const py::array_t<double, py::array::c_style>& given) {
+    constexpr std::size_t spare = 2 * orbit::midpoint_reach - 1;
+    if (given.ndim() != 3 || given.shape(2) != 3 || given.shape(1) <= py::ssize_t{spare}) {
+        throw py::value_error("expected positions that reach past a midpoint on both sides");
+    }
+    const auto satellites = static_cast<std::size_t>(given.shape(0));
+    const std::size_t pairs = static_cast<std::size_t>(given.shape(1)) - spare;
+    py::array_t<double> positions({satellites, 2 * pairs, std::size_t{3}});
+    for (std::size_t k = 0; k < satellites; ++k) {
+        orbit::add_midpoints(given.data(k), pairs, positions.mutable_data(k));
+    }
+    return positions;
+}
+
 }  // namespace
 
 void register_orbit(py::module_& module) {
+    module.attr("midpoint_reach") = orbit::midpoint_reach;
+    module.def("orbit_midpoints", &with_midpoints, py::arg("positions"));
     module.attr("stencil") = orbit::stencil;
     module.attr("nodes_before") = orbit::nodes_before;
     module.attr("step_padding") = orbit::padding;

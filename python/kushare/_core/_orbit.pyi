@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from kushare._core._series import SeriesRequest
 
 stencil: int
+midpoint_reach: int
 nodes_before: int
 step_padding: int
 
@@ -96,6 +97,7 @@ class OrbitScene:
 def orbit_arrivals(
     site: OrbitSite, source: OrbitSource, positions: NDArray[np.float64]
 ) -> NDArray[np.float64]: ...
+def orbit_midpoints(positions: NDArray[np.float64]) -> NDArray[np.float64]: ...
 def orbit_simulate(
     scene: OrbitScene,
     first_interval: int,

@@ -2,11 +2,13 @@
 
 import math
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from kushare import _core
 from kushare._base.checks import FloatArray
 from kushare._base.runtime import require_extra
 from kushare.errors import InputError
@@ -23,6 +25,7 @@ _DECAYED = 6  # SGP4's error code
 # Between two looks, a satellite that turns at perigee cannot dip by as much as the allowance.
 _WATCH_STEP_S, _WATCH_ALLOWANCE_KM = 30.0, 2.0
 _WATCH_BLOCK_S = 2 * SECONDS_PER_DAY
+_STRONGEST_SMOOTH_DRAG = 1e-7  # its kinks move an interpolated position by some 15 cm
 
 ELEMENT_SET = np.dtype(
     [
@@ -89,13 +92,48 @@ def out_of_range(sets: NDArray[np.void], names: tuple[str, ...]) -> dict[str, st
     return reasons
 
 
-class Propagator:
-    """Finds positions at times counted in seconds from ``start_days``."""
+def _is_dragged(sets: NDArray[np.void]) -> NDArray[np.bool_]:
+    """Tell where drag is so strong that SGP4's floor on the eccentricity could kink the path."""
+    axis_km, eccentricity, _ = shape_columns(sets)
+    height_km = axis_km * (1 - eccentricity) - EARTH_RADIUS_KM
+    density = (42.0 / (height_km - 78.0)) ** 4  # SGP4's law, relative to that at 120 km
+    return np.asarray(np.abs(sets["bstar"]) * density > _STRONGEST_SMOOTH_DRAG)
 
-    def __init__(self, sets: NDArray[np.void], names: tuple[str, ...], start_days: float) -> None:
+
+@lru_cache(maxsize=1)
+def _records_of(sets: bytes) -> list[Any]:
+    """Start SGP4 on each set, once for all the stretches of a run. `SatrecArray` takes copies."""
+    api, records = require_extra("sgp4.api", "orbits"), []
+    for epoch, revolutions, e, *angles, drag in np.frombuffer(sets, ELEMENT_SET).tolist():
+        inclination, node, perigee, anomaly = map(math.radians, angles)
+        radians_per_minute = revolutions * math.pi / 720.0
+        record = api.Satrec()
+        # SGP4 uses neither the catalogue number nor the derivatives of the mean motion.
+        start = (api.WGS72, "i", 0, epoch, drag, 0.0, 0.0)
+        record.sgp4init(*start, e, perigee, inclination, anomaly, radians_per_minute, node)
+        records.append(record)
+    return records
+
+
+class Propagator:
+    """Finds positions at times counted in seconds from ``start_days``.
+
+    Given ``spacing_s``, `positions` takes successive multiples of it, and asks SGP4 only for every
+    other one where the rest can be interpolated.
+    """
+
+    def __init__(
+        self,
+        sets: NDArray[np.void],
+        names: tuple[str, ...],
+        start_days: float,
+        spacing_s: float | None = None,
+    ) -> None:
+        self._dragged = _is_dragged(sets)
+        self._spacing_s = spacing_s if 4 * self._dragged.sum() <= len(sets) else None
         self._api = require_extra("sgp4.api", "orbits")
         self._sets, self._names, self._start_days = sets, names, start_days
-        self._records = [self._record(*row) for row in sets.tolist()]
+        self._records = _records_of(sets.tobytes())
         self._shapes = Shapes(*shape_columns(sets))
         self._lowest_km, self._highest_km = self._shapes.radius_limits_km()
 
@@ -103,7 +141,12 @@ class Propagator:
         """Return positions in TEME axes, and the Earth's angle in them; refuse a failed set."""
         from sgp4.propagation import gstime
 
-        codes, positions, _ = self._propagate(times_s)
+        if spacing_s := self._spacing_s:
+            codes, positions = self._at_nodes(
+                round(times_s[0] / spacing_s), len(times_s), spacing_s
+            )
+        else:
+            codes, positions, _ = self._propagate(times_s)
         if failures := self._failures_in(times_s, codes, positions):
             raise SetsFailed(failures)
         days = self._start_days + times_s / SECONDS_PER_DAY
@@ -133,6 +176,24 @@ class Propagator:
                 failures |= self._watch(satellite, first_s, last_s)
         return {name: failures[name] for name in self._names if name in failures}
 
+    def _at_nodes(
+        self, first: int, count: int, spacing_s: float
+    ) -> tuple[NDArray[np.uint8], FloatArray]:
+        """Return SGP4's codes and the positions at ``count`` nodes, in pairs of even and odd."""
+        reach = _core.midpoint_reach
+        pairs = np.arange(first // 2 - reach + 1, (first + count + 1) // 2 + reach)
+        even_codes, even, _ = self._propagate(2 * pairs * spacing_s)
+        positions = _core.orbit_midpoints(even)
+        codes = np.zeros(positions.shape[:2], np.uint8)
+        codes[:, 0::2] = even_codes[:, reach - 1 : -reach]
+        rough = np.isnan(positions[:, 1::2, 0]) | self._dragged[:, None]
+        for satellite in np.flatnonzero(rough.any(axis=1)).tolist():
+            one, nodes = slice(satellite, satellite + 1), 2 * np.flatnonzero(rough[satellite]) + 1
+            times_s = (first // 2 * 2 + nodes) * spacing_s
+            codes[one, nodes], positions[one, nodes], _ = self._propagate(times_s, one)
+        wanted = slice(first % 2, first % 2 + count)
+        return codes[:, wanted], np.ascontiguousarray(positions[:, wanted])
+
     def _near_a_limit(self, positions: FloatArray, velocities: FloatArray) -> NDArray[np.bool_]:
         """Tell where the osculating orbit comes near a limit, which a few looks could miss."""
         energy = 2 / np.linalg.norm(positions, axis=2) - np.sum(velocities**2, axis=2) / MU_KM3_S2
@@ -153,15 +214,6 @@ class Propagator:
             if failure := self._failures_in(times, codes, positions, one, _WATCH_ALLOWANCE_KM):
                 return failure
         return {}
-
-    def _record(self, epoch: float, revolutions: float, e: float, *angles_and_drag: float) -> Any:
-        inclination, node, perigee, anomaly = map(math.radians, angles_and_drag[:4])
-        radians_per_minute = revolutions * math.pi / 720.0
-        record = self._api.Satrec()
-        # SGP4 uses neither the catalogue number nor the derivatives of the mean motion.
-        start = (self._api.WGS72, "i", 0, epoch, angles_and_drag[4], 0.0, 0.0)
-        record.sgp4init(*start, e, perigee, inclination, anomaly, radians_per_minute, node)
-        return record
 
     def _propagate(
         self, times_s: FloatArray, which: slice = slice(None)

@@ -29,6 +29,7 @@ _SAMPLES_ACROSS_THE_BEAM = 16
 _WIDEST_BEAM_DEG = 30.0  # a wider one must still follow satellites as they rise and set
 _LONGEST_DEFAULT_STEP_S = 10.0
 _STALE_DAYS = 30.0
+_FEWEST_INTERVALS_TO_THIN = 80  # with fewer, SGP4 beyond the run's ends costs more than is saved
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,9 @@ class Clock:
         held = satellites_of(constellation)
         if self.start_days is None or not held.names:
             return None
-        return Propagator(held.element_sets, held.names, self.start_days)
+        is_long = self.interval_count >= _FEWEST_INTERVALS_TO_THIN
+        spacing_s = self.steps_per_interval * self.step_s if is_long else None
+        return Propagator(held.element_sets, held.names, self.start_days, spacing_s)
 
 
 def advised_step_s(shapes: Shapes, receiver: Receiver) -> float:
