@@ -181,15 +181,15 @@ class Propagator:
     ) -> tuple[NDArray[np.uint8], FloatArray]:
         """Return SGP4's codes and the positions at ``count`` nodes, in pairs of even and odd."""
         reach = _core.midpoint_reach
-        pairs = np.arange(first // 2 - reach + 1, (first + count + 1) // 2 + reach)
-        even_codes, even, _ = self._propagate(2 * pairs * spacing_s)
+        pairs = np.arange(first // 2 - reach + 1, (first + count + 1) // 2 + reach, dtype=float)
+        even_codes, even, _ = self._propagate(pairs * (2 * spacing_s))
         positions = _core.orbit_midpoints(even)
         codes = np.zeros(positions.shape[:2], np.uint8)
         codes[:, 0::2] = even_codes[:, reach - 1 : -reach]
         rough = np.isnan(positions[:, 1::2, 0]) | self._dragged[:, None]
         for satellite in np.flatnonzero(rough.any(axis=1)).tolist():
             one, nodes = slice(satellite, satellite + 1), 2 * np.flatnonzero(rough[satellite]) + 1
-            times_s = (first // 2 * 2 + nodes) * spacing_s
+            times_s = np.multiply(first // 2 * 2 + nodes, spacing_s, dtype=np.float64)
             codes[one, nodes], positions[one, nodes], _ = self._propagate(times_s, one)
         wanted = slice(first % 2, first % 2 + count)
         return codes[:, wanted], np.ascontiguousarray(positions[:, wanted])
