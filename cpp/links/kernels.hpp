@@ -30,6 +30,18 @@ struct Victim {
     double sure_peak = 0;  // the true maximum so far is at least this
 };
 
+// Some links, and a cone from the Earth's centre that holds their sites.
+struct Region {
+    std::vector<const Victim*> victims;
+    orbit::Vector axis{};
+    double cosine = 1, sine = 0;  // of its half angle
+};
+
+// A satellite that some site of the region may see.
+struct Nearby {
+    std::size_t satellite, number_in_system;
+};
+
 // One interval of the orbits, in Earth-fixed axes.
 struct Interval {
     std::size_t number = 0;
@@ -37,8 +49,13 @@ struct Interval {
     std::size_t satellite_count = 0;
     const double* accelerations = nullptr;
     std::array<orbit::Node, orbit::stencil> nodes{};
-    std::array<orbit::Node, marks> at_marks{};
     std::vector<double> lowest_radii;  // of each system's satellites
+
+    // The rest is by a satellite's place among the nearby.
+    std::vector<Nearby> nearby;
+    std::vector<orbit::Span> nearby_by_system;
+    std::array<orbit::Node, marks> at_marks{};
+    double* sags = nullptr;  // how far a path may stray from its chord in half the interval
 };
 
 // The rows that a link needs for the satellites that it may see.
@@ -58,21 +75,22 @@ struct Workspace {
           rows(row_kinds * marks * row_size),
           steps((2 + place_rows) * most_steps_at_a_time),
           satellites_seen(row_size),
-          numbers_in_system(row_size),
           ranks(row_size),
-          tracks(row_size) {}
+          tracks(row_size),
+          shared_tracks(row_size) {}
 
     std::size_t row_size;
     AlignedDoubles rows, steps;
-    std::vector<std::size_t> satellites_seen, numbers_in_system;
+    std::vector<std::size_t> satellites_seen;  // places among the nearby
     std::vector<double> ranks;
-    // As the link sees them; each is found when a cell first needs it.
-    std::vector<std::optional<std::array<std::array<double, orbit::stencil>, 3>>> tracks;
+    // As the link sees them, and Earth-fixed for all links; each is found when first needed.
+    std::vector<std::optional<std::array<std::array<double, orbit::stencil>, 3>>> tracks,
+        shared_tracks;
 };
 
 struct Kernels {
-    // Fills the marks and the lowest radii from the nodes.
-    void (*spread)(const std::vector<orbit::System>&, Interval&);
+    // Fills the rest of the interval from its nodes.
+    void (*spread)(const Region&, Interval&, Workspace&);
     // Takes a link through the interval, and returns the Σ i/n of its steps there.
     double (*follow)(const Interval&, const orbit::Kernels&, Victim&, Workspace&);
 };

@@ -1,6 +1,7 @@
 // Decides, cell by cell, how closely a link's satellites must be followed.
 #include <stdexcept>
 
+#include "links/region.hpp"
 #include "links/share.hpp"
 
 namespace kushare::links {
@@ -15,40 +16,6 @@ constexpr double doubt_for_the_peak = 0.008;
 constexpr double worst_of_a_doubt = 1.5;
 // Away from the beam, this many samples of a cell serve for the mean as well as all its steps.
 constexpr std::size_t samples = orbit::padding;
-
-void spread(const std::vector<orbit::System>& systems, Interval& interval) {
-    for (std::size_t mark = 0; mark < marks; ++mark) {
-        const Wide time = static_cast<double>(mark) / (marks - 1) - 0.5;
-        std::array<double, orbit::stencil> weights{};
-        for (std::size_t j = 0; j < orbit::stencil; ++j) {
-            weights[j] = polynomial(time, orbit::lagrange[j]).first();
-        }
-        for (std::size_t axis = 0; axis < 3; ++axis) {
-            for (std::size_t i = 0; i < interval.satellite_count; i += Wide::size) {
-                Wide sum = 0;
-                for (std::size_t j = 0; j < orbit::stencil; ++j) {
-                    sum = fma(Wide::load(interval.nodes[j][axis] + i), weights[j], sum);
-                }
-                sum.store(interval.at_marks[mark][axis] + i);
-            }
-        }
-    }
-    // The radius has its turning points half an orbit apart, and is flat there.
-    constexpr double to_spare = 0.999;
-    interval.lowest_radii.clear();
-    for (const orbit::System& system : systems) {
-        double least = infinite;
-        for (const std::size_t mark : {std::size_t{0}, cells, marks - 1}) {
-            const auto& [x, y, z] = interval.at_marks[mark];
-            for (const orbit::Span& span : system.satellites) {
-                for (std::size_t k = span.first; k < span.end; ++k) {
-                    least = std::min(least, x[k] * x[k] + y[k] * y[k] + z[k] * z[k]);
-                }
-            }
-        }
-        interval.lowest_radii.push_back(to_spare * std::sqrt(least));
-    }
-}
 
 class Follower {
   public:

@@ -32,16 +32,16 @@ class Share {
         // An abrupt change may put some of the surest out of the running.
         const std::size_t places = system_.selected_count + (is_abrupt(system_) ? 2 : 0);
         const bool by_lot = system_.selection == orbit::Selection::random;
-        least_selected_ = by_lot ? 0 : nth_highest(row(worst, cell), places);
+        least_selected_ = by_lot ? 0 : nth_highest(row(worst, cell), places, 0);
         selection_doubt_ = unknown;
         if (by_lot || is_abrupt(system_)) return;
+        if (has_a_floor() && system_.others_ratio == 0) forget_the_outranked();
         // A satellite that is followed in any case may have to be ranked against the others.
-        serving_doubt_ = 0;
+        Wide most = 0;
         for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
-            for_each_lane(Wide::load(row(best, cell) + i) > 0, [&](std::size_t lane) {
-                serving_doubt_ = std::max(serving_doubt_, row(doubt, cell)[i + lane]);
-            });
+            most = max(most, select(Wide::load(row(best, cell) + i) > 0, doubts(i), 0));
         }
+        serving_doubt_ = highest_of(most);
         if (serving_doubt_ < unknown) weigh_selection();
     }
 
@@ -82,8 +82,13 @@ class Share {
     bool add(double limit, const orbit::Steps& steps, const orbit::Rows& rows, double* sums,
              Parabola& rest) const {
         const bool ranked = system_.selected_count > 0 && !selection_is_smooth(limit);
-        const double least = std::max(least_selected_, std::numeric_limits<double>::min());
+        const double least = least_contender();
         std::optional<orbit::Reception> reception;
+        if (ranked && has_a_floor()) {
+            reception.emplace(view_, system_, steps, rows);
+            std::fill_n(rows.places, system_.selected_count * orbit::padded(steps.count),
+                        least_selected_ * std::max(1 - system_.others_ratio, 0.0));
+        }
         Triple smooth{0, 0, 0};
         for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
             Wide own = doubts(i);
@@ -97,7 +102,8 @@ class Share {
                       smooth.end + select(followed, 0, powers.end)};
             for_each_lane(followed, [&](std::size_t lane) {
                 if (!reception) reception.emplace(view_, system_, steps, rows);
-                reception->add(track_of(i + lane), space_.numbers_in_system[i + lane]);
+                const Nearby& one = interval_.nearby[space_.satellites_seen[i + lane]];
+                reception->add(track_of(i + lane), one.number_in_system);
             });
         }
         const Parabola own{total(smooth.start), total(smooth.middle), total(smooth.end)};
@@ -113,6 +119,28 @@ class Share {
     }
 
   private:
+    // Of the strongest, it is enough to know that each place holds `least_selected_` or more. The
+    // many that tie at that level, in the flat end of a pattern, then need not be followed.
+    [[nodiscard]] bool has_a_floor() const {
+        return system_.selection == orbit::Selection::strongest && !is_abrupt(system_) &&
+               least_selected_ > 0;
+    }
+
+    [[nodiscard]] double least_contender() const {
+        constexpr double above_a_tie = 1 + 1e-7;
+        return has_a_floor() ? least_selected_ * above_a_tie
+                             : std::max(least_selected_, std::numeric_limits<double>::min());
+    }
+
+    // Where the others are silent, a satellite that cannot pass the floor leaves no doubt.
+    void forget_the_outranked() {
+        const double least = least_contender();
+        for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
+            select(Wide::load(row(best, cell_) + i) >= least, doubts(i), 0)
+                .store(row_of(space_, doubt, cell_) + i);
+        }
+    }
+
     [[nodiscard]] bool selection_is_smooth(double limit) const {
         return system_.selected_count > 0 && std::max(selection_doubt_, serving_doubt_) <= limit;
     }
@@ -121,7 +149,7 @@ class Share {
         Parabola last{};  // the rank of the last satellite selected
         for (std::size_t k = 0; k < last.size(); ++k) {
             const double* const ranks = row(rank, 2 * cell_ + k);
-            last[k] = nth_highest(ranks, system_.selected_count);
+            last[k] = nth_highest(ranks, system_.selected_count, least_selected_);
             selected_[k] = sum_of_selected(ranks, row(extra, 2 * cell_ + k), last[k]);
         }
         selected_[1] = Triple{selected_[0], selected_[1], selected_[2]}.straightened().first();
@@ -161,11 +189,11 @@ class Share {
         return total(above) + total(tied) * places / std::max(total(count_tied), 1.0);
     }
 
-    // 0 if fewer than n are above 0.
-    [[nodiscard]] double nth_highest(const double* values, std::size_t n) const {
-        if (n > seen_.end - seen_.first) return 0;
+    // `least` if fewer than n are above that.
+    [[nodiscard]] double nth_highest(const double* values, std::size_t n, double least) const {
+        if (n > seen_.end - seen_.first) return least;
         double* const kept = space_.ranks.data();  // the highest so far, falling
-        std::fill_n(kept, n, 0.0);
+        std::fill_n(kept, n, least);
         for (std::size_t i = seen_.first; i < seen_.end; i += Wide::size) {
             for_each_lane(Wide::load(values + i) > kept[n - 1], [&](std::size_t lane) {
                 const double value = values[i + lane];
@@ -181,8 +209,10 @@ class Share {
     [[nodiscard]] const orbit::Track& track_of(std::size_t place) const {
         auto& known = space_.tracks[place];
         if (known) return *known;
-        orbit::Track& track =
-            known.emplace(orbit::track_of(interval_.nodes, space_.satellites_seen[place]));
+        const std::size_t nearby = space_.satellites_seen[place];
+        auto& shared = space_.shared_tracks[nearby];
+        if (!shared) shared = orbit::track_of(interval_.nodes, interval_.nearby[nearby].satellite);
+        orbit::Track& track = known.emplace(*shared);
         for (std::size_t k = 0; k < orbit::stencil; ++k) {
             const auto seen = orbit::from_site(view_.site, track[0][k], track[1][k], track[2][k]);
             track[0][k] = seen[0];

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <limits>
+#include <utility>
 
 #include "links/kernels.hpp"
 #include "orbit/reception.hpp"
@@ -59,6 +60,39 @@ inline bool is_abrupt(const orbit::System& system) {
     return orbit::is_uneven(system.source) || orbit::counts_near_beam(system);
 }
 
+// How far along the site's up, from the Earth's centre, a satellite must reach to count.
+inline double least_height(const orbit::Site& site, const orbit::System& system,
+                           double lowest_radius) {
+    const double sine = system.source.lowest_sine;
+    const double rise = site.radius * sine;
+    const double beyond = lowest_radius * lowest_radius - site.radius * site.radius;
+    const double lowest_up = sine > 0
+                                 ? sine * (std::sqrt(std::max(beyond, 0.0) + rise * rise) - rise)
+                                 : system.lowest_up;
+    return site.radius + lowest_up - 1;
+}
+
+// Where the pattern's flat end starts, and the most that a satellite gives from there, if known.
+struct BackLobe {
+    double cosine = -1, most_power = infinite;
+
+    BackLobe(const orbit::View& view, const orbit::System& system) {
+        const orbit::FlatEnd gain(view.gain);
+        if (!gain.exists) return;
+        cosine = std::cos(gain.from_radians);
+        if (system.selection != orbit::Selection::strongest || is_abrupt(system)) return;
+        if (view.site.refracts || system.source.falls_with_range) return;
+        double highest_db = -infinite;
+        double end = 90;
+        const orbit::Curve& level = system.source.level;  // its pieces are straight
+        for (std::size_t k = level.size(); k-- > 0; end = level[k].start) {
+            const double rise = std::max(level[k].linear * level[k].start, level[k].linear * end);
+            highest_db = std::max(highest_db, level[k].constant + rise);
+        }
+        most_power = gain.ratio * std::exp(highest_db * nepers_per_db);
+    }
+};
+
 class Survey {
   public:
     Survey(const Interval& interval, const Victim& victim, std::size_t system, Workspace& space)
@@ -67,6 +101,8 @@ class Survey {
           site_(victim.view.site),
           system_(victim.view.systems[system]),
           lowest_radius_(interval.lowest_radii[system]),
+          nearby_(interval.nearby_by_system[system]),
+          back_lobe_(victim.view, system_),
           space_(space),
           sky_(site_, system_.source),
           gain_(victim.view.gain) {}
@@ -74,6 +110,7 @@ class Survey {
     // Fills the rows from `first` on, and returns where they end, padding included.
     std::size_t fill(std::size_t first) {
         const std::size_t end = cull(first);
+        if (end - first > Wide::size) put_the_front_first(first, end);
         for (std::size_t i = first; i < end; i += Wide::size) look(i, end);
         return first + (end - first + Wide::size - 1) / Wide::size * Wide::size;
     }
@@ -81,50 +118,64 @@ class Survey {
   private:
     struct Sightings {
         WideVector position[marks];
-        Wide range[marks], power[marks], rank[marks];
+        Wide range[marks], ahead[marks], power[marks], rank[marks];
         Wide off_axis[marks];  // the squared distance from the beam
     };
 
-    // As in orbit::may_be_in_view, a path strays no more than A·T²/8 from its chord.
     std::size_t cull(std::size_t end) {
-        const double sine = system_.source.lowest_sine;
-        const double rise = site_.radius * sine;
-        const double beyond = lowest_radius_ * lowest_radius_ - site_.radius * site_.radius;
-        const double lowest_up =
-            sine > 0 ? sine * (std::sqrt(std::max(beyond, 0.0) + rise * rise) - rise)
-                     : system_.lowest_up;
-        const double half = interval_.duration / 2;
+        const double needed = least_height(site_, system_, lowest_radius_);
         const orbit::Vector& up = site_.east_north_up[2];
-        std::size_t earlier = 0;
-        for (const orbit::Span& span : system_.satellites) {
-            for (std::size_t i = span.first - span.first % Wide::size; i < span.end;
-                 i += Wide::size) {
-                const auto height = [&](std::size_t mark) {
-                    const orbit::Node& node = interval_.at_marks[mark];
-                    return orbit::dot(
-                        {Wide::load(node[0] + i), Wide::load(node[1] + i), Wide::load(node[2] + i)},
-                        {up[0], up[1], up[2]});
-                };
-                const Wide highest = fma(Wide::load(interval_.accelerations + i), half * half / 8,
-                                         max(max(height(0), height(cells)), height(marks - 1)));
-                for_each_lane(highest >= site_.radius + lowest_up - 1, [&](std::size_t lane) {
-                    if (i + lane < span.first || i + lane >= span.end) return;
-                    space_.satellites_seen[end] = i + lane;
-                    space_.tracks[end].reset();
-                    space_.numbers_in_system[end++] = earlier + i + lane - span.first;
-                });
-            }
-            earlier += span.end - span.first;
+        for (std::size_t i = nearby_.first - nearby_.first % Wide::size; i < nearby_.end;
+             i += Wide::size) {
+            const auto height = [&](std::size_t mark) {
+                const orbit::Node& node = interval_.at_marks[mark];
+                return orbit::dot(
+                    {Wide::load(node[0] + i), Wide::load(node[1] + i), Wide::load(node[2] + i)},
+                    {up[0], up[1], up[2]});
+            };
+            const Wide highest = max(max(height(0), height(cells)), height(marks - 1));
+            for_each_lane(highest + Wide::load(interval_.sags + i) >= needed,
+                          [&](std::size_t lane) {
+                              if (i + lane < nearby_.first || i + lane >= nearby_.end) return;
+                              space_.tracks[end].reset();
+                              space_.satellites_seen[end++] = i + lane;
+                          });
         }
         return end;
+    }
+
+    // A vector of satellites that all stay in the back lobe is spared the pattern's formulas.
+    void put_the_front_first(std::size_t first, std::size_t end) {
+        if (back_lobe_.cosine <= 0) return;
+        const orbit::Vector& axis = victim_.view.pointings[0];
+        const double squared_cosine = 0.9 * back_lobe_.cosine * back_lobe_.cosine;
+        const auto in_front = [&](std::size_t k) {
+            bool found = false;
+            for (const std::size_t mark : {std::size_t{0}, cells, marks - 1}) {
+                const orbit::Node& node = interval_.at_marks[mark];
+                const auto [x, y, z] = orbit::from_site(site_, node[0][k], node[1][k], node[2][k]);
+                const double ahead = x * axis[0] + y * axis[1] + z * axis[2];
+                found |= ahead * std::abs(ahead) > squared_cosine * (x * x + y * y + z * z);
+            }
+            return found;
+        };
+        std::size_t* const seen = space_.satellites_seen.data();
+        for (std::size_t i = first, front = first; i < end; ++i) {
+            const std::size_t moves = in_front(seen[i]) ? 1 : 0;
+            std::swap(seen[i], seen[front]);
+            front += moves;
+        }
     }
 
     void look(std::size_t first, std::size_t end) {
         const std::size_t count = std::min(Wide::size, end - first);
         const std::size_t* const seen = &space_.satellites_seen[first];
         Sightings sightings;
-        // The spare lanes lie at the Earth's centre, out of all sight.
-        double gathered[3][Wide::size] = {};
+        // The spare lanes lie by the Earth's centre: out of all sight, but not straight down.
+        double gathered[3][Wide::size];
+        for (std::size_t axis = 0; axis < 3; ++axis) {
+            Wide(100 * site_.east_north_up[0][axis]).store(gathered[axis]);
+        }
         for (std::size_t mark = 0; mark < marks; ++mark) {
             const orbit::Node& node = interval_.at_marks[mark];
             for (std::size_t lane = 0; lane < count; ++lane) {
@@ -144,7 +195,8 @@ class Survey {
         const orbit::Vector& pointing = victim_.view.pointings[0];
         const WideVector axis{pointing[0], pointing[1], pointing[2]};
         const Wide squared = orbit::dot(position, position);
-        const Wide ahead = max(orbit::dot(position, axis), 0);
+        sightings.ahead[mark] = orbit::dot(position, axis);
+        const Wide ahead = max(sightings.ahead[mark], 0);
         sightings.range[mark] = sqrt(squared);
         sightings.off_axis[mark] = squared - ahead * ahead;
 
@@ -197,7 +249,8 @@ class Survey {
         const WideVector move{to[0] - from[0], to[1] - from[1], to[2] - from[2]};
         const Wide near = fma(sqrt(orbit::dot(move, move)), 0.35, range.middle * victim_.near_sine);
         const WideFlags in_beam = in_cell(sightings.off_axis, cell).least() < near * near;
-        select(may_count & in_beam, infinite, doubts).store(row_of(space_, doubt, cell) + first);
+        doubts = select(may_count & in_beam, infinite, doubts);
+        doubts.store(row_of(space_, doubt, cell) + first);
         if (system_.selected_count == 0) return;
 
         const Triple ranks = in_cell(sightings.rank, cell);
@@ -206,7 +259,16 @@ class Survey {
         const auto eligible = [&](std::size_t mark) {
             return Wide::load(row_of(space_, rank, 2 * cell + mark) + first) > 0;
         };
-        select(may_serve, max(ranks.most() + margin, std::numeric_limits<double>::min()), 0)
+        Wide most = select(doubts < unknown, ranks.most() + margin, infinite);
+        if (back_lobe_.most_power < infinite) {
+            const Triple ahead = in_cell(sightings.ahead, cell);
+            const Triple in_front{ahead.start - range.start * back_lobe_.cosine,
+                                  ahead.middle - range.middle * back_lobe_.cosine,
+                                  ahead.end - range.end * back_lobe_.cosine};
+            most = select(fma(in_front.bend(), 0.5, in_front.most()) < 0,
+                          min(most, back_lobe_.most_power), most);
+        }
+        select(may_serve, max(most, std::numeric_limits<double>::min()), 0)
             .store(row_of(space_, best, cell) + first);
         select(eligible(0) & eligible(1) & eligible(2), ranks.least() - margin * 0.25, 0)
             .store(row_of(space_, worst, cell) + first);
@@ -217,6 +279,8 @@ class Survey {
     const orbit::Site& site_;
     const orbit::System& system_;
     double lowest_radius_;
+    orbit::Span nearby_;
+    BackLobe back_lobe_;
     Workspace& space_;
     orbit::Sky sky_;
     orbit::Gain gain_;

@@ -108,3 +108,26 @@ def test_the_integral_and_a_long_simulation_give_one_verdict(register, skybridge
     assert (long.max_in_db < quick.max_in_db)[passed].all()
     assert quick.conclusive[settled].all()
     assert quick.fdp_percent[settled] == pytest.approx(long.fdp_percent[settled], rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["all at the mask", "strongest above a gate"])
+@pytest.mark.parametrize(
+    ("latitudes_deg", "longitudes_deg"),
+    [([0, 0], [0, 180]), ([89, -60, 10], [0, 100, -120]), ([30, 49, 40], [-120, -75, -100])],
+)
+def test_no_satellite_is_lost_between_far_sites(register, name, latitudes_deg, longitudes_deg):
+    fleet, emission = Constellation.preset("starlink-gen1"), Emission(**EMISSIONS[name])
+    count = len(latitudes_deg)
+    columns = register(count) | {"latitude_deg": latitudes_deg, "longitude_deg": longitudes_deg}
+    together = assess_links(fleet, columns, emission, duration_s=1800, threads=1)
+    for k in range(count):
+        row = {key: column[k : k + 1] for key, column in columns.items()}
+        alone = assess_links(fleet, row, emission, duration_s=1800)
+        assert together.fdp_percent[k] == alone.fdp_percent[0]
+        assert together.max_in_db[k] == alone.max_in_db[0]
+
+
+@pytest.mark.parametrize("others_db", [None, -10])
+def test_satellites_that_tie_in_the_back_lobe_fill_the_cap(agree, register, others_db):
+    emission = Emission(**LIMIT, min_elevation_deg=25, max_satellites=12, others_db=others_db)
+    agree(Constellation.preset("starlink-gen1"), register(4), emission, 3600)
