@@ -4,7 +4,12 @@ import numpy as np
 import pytest
 
 from filing_reference import EARTH_KM, latitudes_under, local_axes, satellite_angles, searched_alpha
-from kushare.ngso._arc import arc_angles_deg, arc_half_span_rad, mask_angles_deg
+from kushare.ngso._arc import (
+    arc_angles_deg,
+    arc_half_span_rad,
+    mask_angles_deg,
+    site_arc_half_span_rad,
+)
 
 
 def sight(azimuth_deg, elevation_deg, range_km=1.0):
@@ -48,3 +53,10 @@ def test_alpha_is_continuous_at_the_equator_and_where_the_arc_sets(border):
     before, after = (arc_angles_deg(border + d, EARTH_KM, *lines)[0] for d in (-1e-4, 1e-4))
     np.testing.assert_allclose(before, after, atol=0.5 if border else 1e-3)
     assert arc_half_span_rad(81.29, EARTH_KM) > 0 == arc_half_span_rad(81.31, EARTH_KM)
+
+
+@pytest.mark.parametrize("latitude_deg", [-90, -50, 0, 81.29, 81.31, 82])
+@pytest.mark.parametrize("height_km", [-0.4, 0, 3])
+def test_one_site_has_the_span_of_many(latitude_deg, height_km):
+    site = latitude_deg, EARTH_KM + height_km
+    assert site_arc_half_span_rad(*site) == pytest.approx(arc_half_span_rad(*site), abs=1e-12)

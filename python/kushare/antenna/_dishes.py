@@ -26,10 +26,13 @@ _SideLobes: TypeAlias = list[tuple[float, float, float]]
 
 def _without_empty(rows: list[tuple[float, ...]]) -> FloatArray:
     """Drop the pieces that an earlier one runs over."""
-    pieces = np.array(rows, dtype=np.float64)
-    pieces[:, 0] = np.maximum.accumulate(pieces[:, 0])
-    kept: FloatArray = pieces[np.append(np.diff(pieces[:, 0]) > 0, True)]
-    return kept
+    kept = rows[:1]
+    for row in rows[1:]:
+        if row[0] > kept[-1][0]:
+            kept.append(row)
+        else:
+            kept[-1] = (kept[-1][0], *row[1:])
+    return np.array(kept, np.float64)
 
 
 @dataclass(frozen=True, init=False)

@@ -4,6 +4,7 @@ Everything broadcasts and nothing is checked. ``east``, ``north`` and ``up`` mak
 the site to the satellite, in km.
 """
 
+import math
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -25,6 +26,13 @@ def arc_half_span_rad(latitude_deg: Floats, site_radius_km: Floats) -> FloatArra
     dip = np.arccos(np.minimum(EARTH_RADIUS_KM / site_radius_km, 1.0))
     reach = np.cos(np.arccos(EARTH_RADIUS_KM / ARC_RADIUS_KM) + dip)
     return np.asarray(np.arccos(reach / np.maximum(np.cos(np.radians(latitude_deg)), reach)))
+
+
+def site_arc_half_span_rad(latitude_deg: float, site_radius_km: float) -> float:
+    """Return the same for one site, where NumPy would take ten times as long."""
+    dip = math.acos(min(EARTH_RADIUS_KM / site_radius_km, 1.0))
+    reach = math.cos(math.acos(EARTH_RADIUS_KM / ARC_RADIUS_KM) + dip)
+    return math.acos(reach / max(math.cos(math.radians(latitude_deg)), reach))
 
 
 def arc_angles_deg(

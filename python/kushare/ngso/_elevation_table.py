@@ -1,6 +1,7 @@
 """Tables of decibels against elevation: straight between their rows, and never extrapolated."""
 
 from bisect import bisect_right
+from typing import TypeAlias
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from kushare._base.checks import FloatArray, Numbers, Spec
 from kushare.errors import InputError
 
 ELEVATION = Spec("deg", 0.0, 90.0)
+# Angles and levels. Each link needs its own, and on a few rows lists are quicker than arrays.
+Table: TypeAlias = tuple[list[float], list[float]]
 
 
 def checked_table(
@@ -31,14 +34,12 @@ def checked_table(
     return rows, levels
 
 
-def sum_as_pieces(*tables: tuple[FloatArray, FloatArray]) -> list[list[float]]:
+def sum_as_pieces(*tables: Table) -> list[list[float]]:
     """Return the sum of tables as the kernel's rows of start, constant, slope, 0 and 0."""
-    # A register does this for each link, and on a few rows lists are quicker than arrays.
-    listed = [(angles.tolist(), levels.tolist()) for angles, levels in tables]
     pieces = []
-    for start in sorted({angle for angles, _ in listed for angle in angles})[:-1]:
+    for start in sorted({angle for angles, _ in tables for angle in angles})[:-1]:
         constant = slope = 0.0
-        for angles, levels in listed:
+        for angles, levels in tables:
             row = bisect_right(angles, start) - 1
             own_slope = (levels[row + 1] - levels[row]) / (angles[row + 1] - angles[row])
             constant += levels[row] - own_slope * angles[row]

@@ -4,13 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import ClassVar, Literal, NamedTuple, TypeAlias, get_args
 
-import numpy as np
-
 from kushare._base.checks import FloatArray, Numbers, Spec, choice, flag, integer, warn
 from kushare._base.results import Result
-from kushare._base.units import to_db
 from kushare.errors import InputError
-from kushare.ngso._elevation_table import checked_table
+from kushare.ngso._elevation_table import Table, checked_table
 from kushare.ngso._operating import OperatingParameters
 from kushare.ngso._pfd_mask import PfdMask
 
@@ -196,20 +193,21 @@ def _checked_bandwidth(given: Numbers | None, mask: str | PfdMask | None) -> flo
     return own_mhz
 
 
-def pfd_table(emission: Emission) -> tuple[FloatArray, FloatArray]:
+def pfd_table(emission: Emission) -> Table:
     """Return dB(W/m²) in 1 MHz against elevation.
 
     For an e.i.r.p. it is at a range of 1 km, and for a filed mask it is what a level of 0 gives.
     """
-    angles, levels = np.array([0.0, 90.0]), np.zeros(2)
+    angles, levels = [0.0, 90.0], [0.0, 0.0]
     if isinstance(emission.pfd_mask, str):
         low, high = ARTICLE_21[emission.pfd_mask][:2]
-        angles, levels = np.array([0.0, 5.0, 25.0, 90.0]), np.array([low, low, high, high])
+        angles, levels = [0.0, 5.0, 25.0, 90.0], [low, low, high, high]
     elif emission.eirp_dbw is not None:
-        levels += emission.eirp_dbw - to_db(4 * math.pi * 1e6)
+        levels = [emission.eirp_dbw - 10 * math.log10(4 * math.pi * 1e6)] * 2
     elif emission.arrival_angle_deg is not None and emission.pfd_dbw_m2 is not None:
-        angles, levels = emission.arrival_angle_deg, emission.pfd_dbw_m2
-    return angles, levels - 10 * math.log10(emission.bandwidth_mhz)
+        angles, levels = emission.arrival_angle_deg.tolist(), emission.pfd_dbw_m2.tolist()
+    bandwidth_db = 10 * math.log10(emission.bandwidth_mhz)
+    return angles, [level - bandwidth_db for level in levels]
 
 
 def is_filed(emission: Emission) -> bool:

@@ -21,7 +21,6 @@ from kushare.ngso._systems import Constellations, Emissions, Systems, systems_of
 _TOLERANCE = 0.002  # between a mesh and one twice as fine, whose own error is far less
 _BETWEEN_POINTS_DB = 1.0  # by which a peak may pass the highest of the mesh's points
 _WIDEST_BEAM_DEG = 10.0
-_ANY_RADIUS_KM = 1e6  # a view asks for the highest only to cull satellites, and here are none
 _SCANS_ACROSS_THE_BEAM = 3
 _WIDEST_SCAN_DEG = 1.0
 _MOST_MAXIMA = 5
@@ -81,15 +80,17 @@ def long_run_fdp_percent(
     systems = systems_of(constellation, emission)
     given, threads = instance("receiver", receiver, Receiver).azimuth_deg, thread_count(threads)
     azimuths = worst_azimuths(systems, receiver, threads) if isinstance(given, str) else given
-    found = long_run(systems, receiver, azimuths, threads)
+    view = kernel_view(systems, receiver, azimuths)
+    rows = _integrated(view, systems, receiver, threads, peaks=False, rough=False).tolist()
     for slip in slips_of(systems, receiver):
         warn(slip)
-    if (found.least_fdp_percent < found.fdp_percent).any():
+    if any(least < most for most, least, _, _ in rows):
         warn(
             "The long-run FDP is an upper bound: it counts every satellite that may serve, and the "
             "emission has a cap on their number. Simulate for the true figure."
         )
-    return found.fdp_percent if isinstance(given, np.ndarray) else float(found.fdp_percent.max())
+    percents: list[float] = [100.0 * row[0] for row in rows]
+    return np.array(percents) if isinstance(given, np.ndarray) else max(percents)
 
 
 def long_run(
@@ -102,7 +103,7 @@ def long_run(
     rough: bool = False,
 ) -> LongRun:
     """Integrate at each azimuth, or raise `NoLongRunError`. ``rough`` is good to about 5 %."""
-    view = kernel_view(systems, receiver, azimuths_deg, _ANY_RADIUS_KM)
+    view = kernel_view(systems, receiver, azimuths_deg)
     return long_run_of(view, systems, receiver, threads, peaks=peaks, rough=rough)
 
 
@@ -116,11 +117,27 @@ def long_run_of(
     rough: bool = False,
 ) -> LongRun:
     """Do the same, for a caller that has the receiver's view of the systems already."""
+    figures = _integrated(view, systems, receiver, threads, peaks=peaks, rough=rough).T
+    most, least = 100.0 * figures[:2]
+    sure_db, bound_db = to_db(figures[2:])
+    return LongRun(most, least, sure_db, bound_db + _BETWEEN_POINTS_DB)
+
+
+def _integrated(
+    view: _core.OrbitView,
+    systems: Systems,
+    receiver: Receiver,
+    threads: int,
+    *,
+    peaks: bool,
+    rough: bool,
+) -> FloatArray:
+    """Return a row for each azimuth, with the figures of `LongRun` as ratios."""
     shells = [shells_of(system.constellation) for system in systems]
     elevation_deg = receiver.elevation_deg
     if receiver.refraction:
         elevation_deg = Sky(receiver, systems[0].emission).free_space_deg(elevation_deg)
-    figures = _core.long_run_integrate(
+    return _core.long_run_integrate(
         view,
         shells,
         math.radians(elevation_deg),
@@ -128,10 +145,7 @@ def long_run_of(
         math.inf if rough else _TOLERANCE,
         peaks,
         threads,
-    ).T
-    most, least = 100.0 * figures[:2]
-    sure_db, bound_db = to_db(figures[2:])
-    return LongRun(most, least, sure_db, bound_db + _BETWEEN_POINTS_DB)
+    )
 
 
 def _whole_circle_deg(receiver: Receiver) -> FloatArray:

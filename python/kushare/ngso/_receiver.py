@@ -13,7 +13,7 @@ from kushare._base.units import SPEED_OF_LIGHT_M_S, to_db
 from kushare.antenna import Pattern
 from kushare.errors import InputError
 from kushare.ngso._atmosphere import GAS_BAND_GHZ
-from kushare.ngso._elevation_table import checked_table
+from kushare.ngso._elevation_table import Table, checked_table
 from kushare.ngso._orbits import EARTH_RADIUS_KM
 
 LOSS = Spec("dB", 0.0, 100.0, hint="a loss is positive")
@@ -172,15 +172,17 @@ def noise_slips(receiver: Receiver) -> list[str]:
     ]
 
 
-def response_table(receiver: Receiver) -> tuple[FloatArray, FloatArray]:
+def response_table(receiver: Receiver) -> Table:
     """Return, against elevation, the I/N that 1 W/m² in 1 MHz gives into 0 dBi."""
     wavelength_m = SPEED_OF_LIGHT_M_S / (receiver.frequency_ghz * 1e9)
     losses_db = receiver.feeder_loss_db + receiver.polarization_loss_db
     noise_dbw = THERMAL_NOISE_DBW + noise_figure_of(receiver)
     level = 10 * math.log10(wavelength_m**2 / (4 * math.pi)) - losses_db - noise_dbw
     if receiver.atmospheric_elevation_deg is None or receiver.atmospheric_loss_db is None:
-        return np.array([0.0, 90.0]), np.full(2, level)
-    return receiver.atmospheric_elevation_deg, level - receiver.atmospheric_loss_db
+        return [0.0, 90.0], [level, level]
+    return receiver.atmospheric_elevation_deg.tolist(), (
+        level - receiver.atmospheric_loss_db
+    ).tolist()
 
 
 def site_radius_km(receiver: Receiver) -> float:
@@ -206,5 +208,8 @@ def pointings(receiver: Receiver, azimuths_deg: Floats) -> list[list[float]]:
     """Return east, north and up along the antenna's axis, for each azimuth."""
     elevation = math.radians(receiver.elevation_deg)
     level, rise = math.cos(elevation), math.sin(elevation)
-    azimuths = np.radians(np.atleast_1d(azimuths_deg)).tolist()
+    listed = (
+        azimuths_deg.ravel().tolist() if isinstance(azimuths_deg, np.ndarray) else [azimuths_deg]
+    )
+    azimuths = map(math.radians, listed)
     return [[level * math.sin(angle), level * math.cos(angle), rise] for angle in azimuths]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kushare import _core
 from kushare._base.checks import FloatArray, Floats
 from kushare.antenna import pieces_of
-from kushare.ngso._arc import ARC_RADIUS_KM, arc_half_span_rad
+from kushare.ngso._arc import ARC_RADIUS_KM, site_arc_half_span_rad
 from kushare.ngso._atmosphere import Refraction, gaseous_loss
 from kushare.ngso._constellation import Constellation, satellites_of
 from kushare.ngso._elevation_table import sum_as_pieces
@@ -58,7 +58,7 @@ class Sky:
     def __init__(self, receiver: Receiver, emission: Emission) -> None:
         self.receiver, self.emission = receiver, emission
         self._refraction = Refraction.at(receiver.height_m) if receiver.refraction else None
-        self._arc_rad = float(arc_half_span_rad(receiver.latitude_deg, site_radius_km(receiver)))
+        self._arc_rad = site_arc_half_span_rad(receiver.latitude_deg, site_radius_km(receiver))
         filed = emission.operating_parameters
         self._rules = _NO_RULES if filed is None else rules_at(filed, receiver.latitude_deg)
         self.cap = emission.max_satellites or self._rules.max_satellites
@@ -106,6 +106,18 @@ class Sky:
         """Return the share of each satellite's power that counts."""
         return np.where(serving | (gain > self.near_beam_gain), 1.0, self.others_ratio)
 
+    def _gate_pieces(self) -> list[list[float]]:
+        rules = self._rules
+        return sum_as_pieces((rules.azimuths_deg.tolist(), rules.min_elevations_deg.tolist()))
+
+    def _level_pieces(self) -> list[list[float]]:
+        pieces = sum_as_pieces(pfd_table(self.emission), response_table(self.receiver))
+        start_deg, constant, slope, _, _ = pieces[-1]
+        if slope == 0 and 0 < start_deg <= self.lowest_deg:
+            # All that counts is on the flat end, which the kernels take without any formula.
+            return [[-90.0, constant, 0.0, 0.0, 0.0]]
+        return pieces
+
     @cached_property
     def site(self) -> _core.OrbitSite:
         receiver, bending = self.receiver, self._refraction
@@ -125,14 +137,13 @@ class Sky:
     @cached_property
     def source(self) -> _core.OrbitSource:
         mask = self.emission.pfd_mask
-        by_azimuth = self._rules.azimuths_deg, self._rules.min_elevations_deg
         return _core.OrbitSource(
             _kernel_mask(mask) if isinstance(mask, PfdMask) else None,
-            level=sum_as_pieces(pfd_table(self.emission), response_table(self.receiver)),
+            level=self._level_pieces(),
             falls_with_range=self.emission.eirp_dbw is not None,
             lowest_sine=math.sin(math.radians(self.lowest_deg)),
             serving_sine=math.inf if self.cap == 0 else math.sin(math.radians(self.gate_deg)),
-            least_elevation=sum_as_pieces(by_azimuth) if self._gate_varies else [],
+            least_elevation=self._gate_pieces() if self._gate_varies else [],
             exclusion_deg=self.exclusion_deg,
         )
 
@@ -146,7 +157,7 @@ def kernel_orbits(constellation: Constellation) -> _core.Orbits:
 
 
 def kernel_view(
-    systems: Systems, receiver: Receiver, azimuths_deg: Floats, highest_km: float
+    systems: Systems, receiver: Receiver, azimuths_deg: Floats, highest_km: float = math.inf
 ) -> _core.OrbitView:
     """Return the systems as the receiver sees them; no orbit's radius passes ``highest_km``."""
     skies = [Sky(receiver, system.emission) for system in systems]
@@ -155,16 +166,12 @@ def kernel_view(
     seen = []
     for system, sky in zip(systems, skies, strict=True):
         held = satellites_of(system.constellation)
-        dip_deg = min(sky.lowest_deg, 0.0)
-        farthest_km = (
-            float(slant_range_km(highest_km, dip_deg, site_radius_km(receiver))) if dip_deg else 0.0
-        )
         seen.append(
             _core.OrbitSystem(
                 sky.source,
                 keplerian=(keplerian, keplerian + len(held.orbits)),
                 given=(given, given + len(held.element_sets)),
-                lowest_up=farthest_km * math.sin(math.radians(dip_deg)),
+                lowest_up=_lowest_up_km(sky, highest_km),
                 selection=system.emission.selection,
                 selected_count=sky.selected_count(system.constellation),
                 seed=system.emission.seed,
@@ -179,6 +186,16 @@ def kernel_view(
         pointings=pointings(receiver, azimuths_deg),
         gain=pieces_of(receiver.antenna).tolist(),
     )
+
+
+def _lowest_up_km(sky: Sky, highest_km: float) -> float:
+    """Return a height over the site's level plane under which no satellite counts."""
+    if sky.lowest_deg >= 0:
+        return 0.0
+    if highest_km == math.inf:
+        return -math.inf
+    farthest_km = slant_range_km(highest_km, sky.lowest_deg, site_radius_km(sky.receiver))
+    return float(farthest_km) * math.sin(math.radians(sky.lowest_deg))
 
 
 def _kernel_mask(mask: PfdMask) -> _core.OrbitMask:

@@ -128,12 +128,13 @@ def _pointing_slips(receiver: Receiver) -> list[str]:
         )
     if 0 < height < _LOWEST_MAST_M:
         notes.append(f"height_m is {height:g}. It is in metres above the sea, not in kilometres.")
-    if not isinstance(receiver.azimuth_deg, str) and np.size(receiver.azimuth_deg) > 3:
-        azimuths = np.asarray(receiver.azimuth_deg)
-        if 3 < np.abs(azimuths).max() <= 2 * math.pi + 1e-3 and np.any(
-            azimuths.round(2) != azimuths
-        ):
-            notes.append("Every azimuth is within 6.3° of north. They are in degrees, not radians.")
+    if (
+        isinstance(azimuths := receiver.azimuth_deg, np.ndarray)
+        and azimuths.size > 3
+        and 3 < np.abs(azimuths).max() <= 2 * math.pi + 1e-3
+        and np.any(azimuths.round(2) != azimuths)
+    ):
+        notes.append("Every azimuth is within 6.3° of north. They are in degrees, not radians.")
     return notes
 
 

@@ -27,6 +27,8 @@ Systems: TypeAlias = tuple[System, ...]
 
 def systems_of(constellation: Constellations, emission: Emissions) -> Systems:
     """Pair constellations with emissions, by name or in order; one emission serves for all."""
+    if isinstance(constellation, Constellation) and isinstance(emission, Emission):
+        return (System("system 1", constellation, emission),)
     fleets = _named("constellation", constellation)
     emissions = _named("emission", emission)
     if isinstance(emission, Emission):
