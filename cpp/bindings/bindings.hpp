@@ -22,6 +22,7 @@ void register_runtime(py::module_& module);
 void register_mask(py::module_& module);
 void register_series(py::module_& module);
 void register_orbit(py::module_& module);
+void register_links(py::module_& module);
 void register_path(py::module_& module);
 void register_beam(py::module_& module);
 

@@ -1,9 +1,5 @@
 #include "bindings/bindings.hpp"
 
-namespace kushare::bindings {
-void register_links(py::module_& module);
-}
-
 PYBIND11_MODULE(_core, module) {
     module.doc() = "The compiled kernels of kushare. Private: arguments are checked in Python.";
     kushare::bindings::register_runtime(module);

@@ -51,6 +51,7 @@ class Grid {
         [[nodiscard]] Zones at(const Coordinates& place) const {
             const auto row = cell_of((north - place.north) * rows_a_degree) - top;
             const auto column = cell_of((place.east - west) * columns_a_degree) - left;
+            // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): no place is in an empty window
             return (row | column) < side ? cells[row * side + column] : 0;
         }
     };
