@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from filing_reference import EARTH_KM, latitudes_under, local_axes, satellite_angles, searched_alpha
-from kushare.ngso._arc import (
+from kushare.ngso._emissions.arc import (
     arc_angles_deg,
     arc_half_span_rad,
     mask_angles_deg,

@@ -11,8 +11,8 @@ import pytest
 from sgp4.api import Satrec
 
 from kushare import InputError, KushareWarning, antenna, io, ngso
-from kushare.ngso._constellation import satellites_of
-from kushare.ngso._element_sets import Propagator, SetsFailed
+from kushare.ngso._orbits.constellation import satellites_of
+from kushare.ngso._orbits.element_sets import Propagator, SetsFailed
 from orbit_reference import tle
 
 SOUND = tle(90001, 15.05, 53, 100, 270, name="SOUND")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from kushare import InputError, KushareWarning, io
-from kushare.ngso._operating import rules_at
+from kushare.ngso._emissions.operating import rules_at
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TEXT = """<satellite_system sat_name="TEST">

@@ -5,7 +5,7 @@ import pytest
 
 from kushare import InputError, KushareWarning
 from kushare.ngso import Constellation
-from kushare.ngso._constellation import satellites_of
+from kushare.ngso._orbits.constellation import satellites_of
 
 SHELL = {"altitude_km": 1200, "inclination_deg": 87.9, "planes": 18, "satellites_per_plane": 40}
 

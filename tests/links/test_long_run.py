@@ -7,8 +7,8 @@ import pytest
 import orbit_reference as reference
 from kushare import InputError, KushareWarning, antenna, io, ngso
 from kushare.ngso import Constellation, Emission, long_run_fdp_percent
-from kushare.ngso._long_run import long_run, worst_azimuths
-from kushare.ngso._systems import systems_of
+from kushare.ngso._emissions.systems import systems_of
+from kushare.ngso._site.long_run import long_run, worst_azimuths
 from long_run_reference import fine_fdp_percent
 
 DAY = 86400

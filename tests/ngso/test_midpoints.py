@@ -5,8 +5,8 @@ import pytest
 
 import orbit_reference as reference
 from kushare import io, ngso
-from kushare.ngso._element_sets import ELEMENT_SET, Propagator, SetsFailed, shape_columns
-from kushare.ngso._orbits import Shapes
+from kushare.ngso._orbits.element_sets import ELEMENT_SET, Propagator, SetsFailed, shape_columns
+from kushare.ngso._orbits.kepler import Shapes
 
 EPOCH_DAYS = 27900.0
 

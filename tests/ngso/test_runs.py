@@ -15,8 +15,9 @@ import kushare
 import orbit_reference as reference
 from kushare import InputError, KushareWarning, antenna, f1494, io, ngso
 from kushare._base.files import read_archive, write_archive
-from kushare.ngso import Constellation, Emission, _schedule
-from kushare.ngso._element_sets import Propagator
+from kushare.ngso import Constellation, Emission
+from kushare.ngso._orbits.element_sets import Propagator
+from kushare.ngso._runs import schedule as _schedule
 
 DATA = Path(__file__).parents[1] / "data"
 

@@ -67,17 +67,17 @@ class Result:
 
 def tables_of(result: Result, limit: int | None = None) -> list[Table]:
     """Lay a result out, with at most ``limit`` rows in each long table."""
-    return result._tables(limit)
+    return result._tables(limit)  # noqa: SLF001
 
 
 def notes_of(result: Result) -> tuple[str, ...]:
     """Return the notes that are shown under a result's tables."""
-    return result._notes()
+    return result._notes()  # noqa: SLF001
 
 
 def fields_of(result: Result) -> dict[str, Any]:
     """Return a result's public fields as they are, not as plain data."""
-    return result._public_fields()
+    return result._public_fields()  # noqa: SLF001
 
 
 def _default_tables(title: str, result: Result, limit: int | None) -> list[Table]:

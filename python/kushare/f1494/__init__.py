@@ -33,13 +33,13 @@ from kushare.f1494._link import (
     atpc_cuts_db as atpc_cuts_db,
 )
 from kushare.f1494._many import assess_many, assess_named as assess_named
-from kushare.f1494._short_term import ShortTerm, ShortTermCase, short_term
-from kushare.f1494._store import pack as pack, unpack as unpack
-from kushare.f1494._summary import (
+from kushare.f1494._passes.summary import (
     LEVEL as LEVEL,
     TAIL_CAPACITY as TAIL_CAPACITY,
     Summary as Summary,
 )
+from kushare.f1494._short_term import ShortTerm, ShortTermCase, short_term
+from kushare.f1494._store import pack as pack, unpack as unpack
 from kushare.f1494._sums import judge_sums as judge_sums
 
 __all__ = [

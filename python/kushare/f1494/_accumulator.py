@@ -7,9 +7,9 @@ from kushare._base.checks import Numbers
 from kushare._base.runtime import thread_count
 from kushare.errors import InputError
 from kushare.f1494._distribution import Distribution, annotated, doubts_of, joinable, taken
-from kushare.f1494._intake import Chunks
 from kushare.f1494._link import Link, atpc_cuts_db
-from kushare.f1494._tally import Tally
+from kushare.f1494._passes.intake import Chunks
+from kushare.f1494._passes.tally import Tally
 
 
 class Accumulator:

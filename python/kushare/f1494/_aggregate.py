@@ -21,9 +21,9 @@ from kushare._base.units import from_db, to_db
 from kushare.errors import InputError
 from kushare.f1494._distribution import Distribution, annotated, doubts_of, from_shares, record_of
 from kushare.f1494._notes import record_notes
-from kushare.f1494._samples import Samples
+from kushare.f1494._passes.samples import Samples
+from kushare.f1494._passes.summary import LEVEL, Summary
 from kushare.f1494._slips import series_in
-from kushare.f1494._summary import LEVEL, Summary
 
 _PAIRS_AT_ONCE = 1 << 22
 _MOST_EXACT_LEVELS = 4096

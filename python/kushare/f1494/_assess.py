@@ -10,9 +10,9 @@ from kushare.f1494._assessment import Assessment
 from kushare.f1494._criteria import Criteria, Terms, within
 from kushare.f1494._degradation import degradation_percent
 from kushare.f1494._distribution import Distribution, doubts_of, record_of
-from kushare.f1494._intake import Chunks
 from kushare.f1494._link import Link, one_link
 from kushare.f1494._notes import failure_reasons, record_notes, verdict_notes
+from kushare.f1494._passes.intake import Chunks
 
 FREQUENCY = Spec("GHz", 0.0, 3000.0, above=True)
 

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from kushare._base.checks import FloatArray
 from kushare._base.display import Table, column_table
 from kushare._base.results import Result
-from kushare.f1494._digest import BoolArray
 from kushare.f1494._doubts import doubts_first, verdict_words
 from kushare.f1494._link import Link
+from kushare.f1494._passes.digest import BoolArray
 
 COLUMNS = (
     "compliant",

@@ -9,9 +9,9 @@ import numpy as np
 from kushare._base.checks import Floats, choice, instance
 from kushare._base.units import to_db
 from kushare.f1494 import _limits as limits
-from kushare.f1494._digest import BoolArray
 from kushare.f1494._doubts import Doubt
 from kushare.f1494._link import Link, cuts_of
+from kushare.f1494._passes.digest import BoolArray
 from kushare.f1494._short_term import short_term
 
 Flags: TypeAlias = bool | BoolArray

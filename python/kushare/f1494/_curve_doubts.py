@@ -7,8 +7,8 @@ import numpy as np
 from kushare._base.checks import FloatArray
 from kushare._base.units import from_db
 from kushare.f1494._doubts import Doubt
+from kushare.f1494._passes.summary import Summary
 from kushare.f1494._slips import weight_doubts
-from kushare.f1494._summary import Summary
 
 # A rarer share of the time than any record resolves: 30 ms in a year.
 _NEGLIGIBLE = 1e-9

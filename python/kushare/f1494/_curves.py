@@ -12,8 +12,8 @@ from kushare.errors import InputError
 from kushare.f1494 import _curve_doubts
 from kushare.f1494._doubts import Doubt
 from kushare.f1494._limits import TAIL_FRACTION
-from kushare.f1494._samples import Samples
-from kushare.f1494._summary import LEVEL, WEIGHT, Summary
+from kushare.f1494._passes.samples import Samples
+from kushare.f1494._passes.summary import LEVEL, WEIGHT, Summary
 
 # Flaws up to these shares of the time are put down to digitising and mended; larger ones refused.
 _SLACK = 0.01

@@ -7,9 +7,9 @@ from kushare._base.runtime import thread_count
 from kushare._base.units import NEPERS_PER_DB
 from kushare.f1494._accumulator import Source, as_distribution
 from kushare.f1494._distribution import record_of
-from kushare.f1494._intake import Chunks
 from kushare.f1494._link import Link, atpc_cuts_db, net_margin_db, one_link
-from kushare.f1494._record import Record
+from kushare.f1494._passes.intake import Chunks
+from kushare.f1494._passes.record import Record
 from kushare.f1494._slips import warn_of_slips
 
 

@@ -16,11 +16,11 @@ from kushare._base.units import to_db
 from kushare.errors import InputError
 from kushare.f1494 import _curves, _store
 from kushare.f1494._doubts import Doubt, gathered
-from kushare.f1494._intake import Chunks, take_samples
 from kushare.f1494._link import Link, atpc_cuts_db
-from kushare.f1494._record import Record
-from kushare.f1494._samples import ShortRecord
-from kushare.f1494._summary import Summary
+from kushare.f1494._passes.intake import Chunks, take_samples
+from kushare.f1494._passes.record import Record
+from kushare.f1494._passes.samples import ShortRecord
+from kushare.f1494._passes.summary import Summary
 
 _ANY_LEVEL = Spec("dB", minus_inf=True, plus_inf=True)
 _PERCENT = Spec("%", 0.0, 100.0)

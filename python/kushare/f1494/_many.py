@@ -14,14 +14,14 @@ from kushare.f1494._accumulator import Accumulator, Source, as_distribution
 from kushare.f1494._assess import FREQUENCY, judge
 from kushare.f1494._assessments import COLUMNS, Assessments
 from kushare.f1494._criteria import Criteria, Terms
-from kushare.f1494._digest import BoolArray, Digest, DigestEvidence
 from kushare.f1494._distribution import Distribution
 from kushare.f1494._doubts import Doubt
-from kushare.f1494._intake import refuse_a_path
 from kushare.f1494._link import Link, joined_links, link_at, shape_of
-from kushare.f1494._ranking import ROUNDING
-from kushare.f1494._stack import Index, Stack
-from kushare.f1494._summary import TAIL_CAPACITY
+from kushare.f1494._passes.digest import BoolArray, Digest, DigestEvidence
+from kushare.f1494._passes.intake import refuse_a_path
+from kushare.f1494._passes.ranking import ROUNDING
+from kushare.f1494._passes.stack import Index, Stack
+from kushare.f1494._passes.summary import TAIL_CAPACITY
 
 _MOST_TAIL_SAMPLES = 1 << 21  # of all records together, beyond what their millionths need
 _FEWEST_LIKELY_SAMPLES = 100

@@ -10,7 +10,7 @@ from kushare.f1494 import _limits as limits
 from kushare.f1494._criteria import MEASURE_NAMES, Criteria, Evidence, Flags, Terms, within
 from kushare.f1494._distribution import Distribution, record_of
 from kushare.f1494._link import DEFAULT_ATPC_THRESHOLD_DB
-from kushare.f1494._record import Record
+from kushare.f1494._passes.record import Record
 
 RESOLVING_COUNT = round(1 / limits.TAIL_FRACTION)
 POWERS_ADVICE = "If these are powers in dBm or dBW and not I/N, subtract the noise first."

@@ -7,7 +7,7 @@ import numpy as np
 
 from kushare._base.checks import warn
 from kushare.f1494._doubts import Doubt
-from kushare.f1494._samples import RealArray
+from kushare.f1494._passes.samples import RealArray
 
 NO_NEGATIVE_LEVEL = (
     "No level is under 0 dB. If these are power ratios i/n, give 10 log10 of them; if they are N/I "

@@ -12,7 +12,7 @@ from kushare._base.files import PathLike, read_archive, write_archive
 from kushare._base.results import plain
 from kushare.errors import InputError
 from kushare.f1494._doubts import Doubt
-from kushare.f1494._summary import LEVEL, Summary
+from kushare.f1494._passes.summary import LEVEL, Summary
 
 _FORMAT = "kushare-distribution"
 _VERSION = 2

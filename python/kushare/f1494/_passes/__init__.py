@@ -1,0 +1,1 @@
+"""Passes over samples, and what each keeps of them."""

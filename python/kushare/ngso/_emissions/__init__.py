@@ -1,0 +1,1 @@
+"""What the satellites send, and whom they serve."""

@@ -1,0 +1,1 @@
+"""One receiver's simulation, from its job to its verdict."""
