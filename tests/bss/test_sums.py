@@ -205,7 +205,7 @@ def test_threads_and_batches_change_nothing(monkeypatch):
     tables, steps = made("antimeridian, with groups").tables(), []
     found = bss.assess_plan(*tables, threads=1)
     assert bss.assess_plan(*tables, threads=3) == found
-    monkeypatch.setattr("kushare.bss._link._BATCH", 7)
+    monkeypatch.setattr("kushare.bss._couplings._BATCH", 7)
     assert bss.assess_plan(*tables, progress=lambda *step: steps.append(step)) == found
     assert len(steps) > 10
     assert steps[-1][0] == steps[-1][1]

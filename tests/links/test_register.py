@@ -261,3 +261,9 @@ def test_the_worst_azimuth_is_found_where_there_is_no_integral(judged):
     verdicts = judged(fleet=parked, less=["azimuth_deg"], latitude_deg=45, longitude_deg=0)
     assert verdicts.azimuth_deg[0] == pytest.approx(261.2, abs=0.1)
     assert verdicts.max_in_db[0] == pytest.approx(12.2, abs=0.1)
+
+
+def test_azimuths_in_radians_are_named(judged):
+    with pytest.warns(KushareWarning, match="not radians"):
+        verdicts = judged(azimuth_deg=np.radians([63, 120, 180, 297]))
+    assert "not radians" in " ".join(verdicts.notes)

@@ -2,9 +2,9 @@
 
 import math
 import numbers
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, SupportsInt, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,6 +27,7 @@ else:  # A default needs Python 3.13.
     FloatsT = TypeVar("FloatsT", bound=Floats, covariant=True)
 
 _T = TypeVar("_T")
+_Element = TypeVar("_Element", bound=np.generic)
 _SCAN_BLOCK = 1 << 20
 _LARGE_COPY = 1 << 16
 _PLAIN_TYPES = {float, int, np.float64, np.float32, np.int64}
@@ -93,10 +94,10 @@ class Spec:
             raise InputError(f"{name} must be one number, not an array of shape {values.shape}")
         return float(values)
 
-    def admits(self, values: Any) -> Any:
+    def admits(self, values: ArrayLike) -> NDArray[np.bool_]:
         """Tell, element by element, which values are allowed."""
         values = np.asarray(values, dtype=np.float64)
-        inside = np.isfinite(values)
+        inside: NDArray[np.bool_] = np.isfinite(values)
         inside &= values > self.low if self.above else values >= self.low
         inside &= values < self.high if self.below else values <= self.high
         if self.minus_inf:
@@ -106,7 +107,7 @@ class Spec:
         return inside
 
     def check(
-        self, name: str, values: NDArray[Any], where: Callable[[int], str] | None = None
+        self, name: str, values: NDArray[np.number], where: Callable[[int], str] | None = None
     ) -> None:
         """Refuse the first value that is not allowed; ``where`` names a flat position."""
         values = compact(values)
@@ -195,11 +196,11 @@ def _plain_array(name: str, value: Numbers, unit: str) -> NDArray[Any]:
         raise InputError(f"{name} must be a number or a regular array of numbers") from error
 
 
-def _is_wrapped(item: Any) -> bool:
+def _is_wrapped(item: object) -> bool:
     return isinstance(item, list | tuple) or hasattr(item, "__array__") or is_quantity(item)
 
 
-def compact(values: NDArray[Any]) -> NDArray[Any]:
+def compact(values: NDArray[_Element]) -> NDArray[_Element]:
     """Return a view in which each broadcast axis has length one."""
     if 0 not in values.strides:
         return values
@@ -227,7 +228,7 @@ def scalar_or_array(values: Any) -> Any:
     return values if values.ndim else values.item()
 
 
-def broadcast_shape(arrays: dict[str, Any]) -> tuple[int, ...]:
+def broadcast_shape(arrays: Mapping[str, Any]) -> tuple[int, ...]:
     """Return the common shape of named arrays, or name those that clash."""
     shapes = {name: shape for name, value in arrays.items() if (shape := np.shape(value))}
     try:
@@ -240,7 +241,7 @@ def broadcast_shape(arrays: dict[str, Any]) -> tuple[int, ...]:
     return common
 
 
-def choice(name: str, value: _T, options: Collection[Any]) -> _T:
+def choice(name: str, value: _T, options: Collection[object]) -> _T:
     """Return ``value`` if it is one of ``options``."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real) or value not in options:
         listed = ", ".join(repr(option) for option in options)
@@ -248,30 +249,31 @@ def choice(name: str, value: _T, options: Collection[Any]) -> _T:
     return value
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     """Return a true boolean: the text ``"no"`` must not count as true."""
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} is {value!r}; it must be True or False")
     return bool(value)
 
 
-def integer(name: str, value: Any, *, low: int = 0, high: int | None = None) -> int:
+def integer(name: str, value: object, *, low: int = 0, high: int | None = None) -> int:
     """Return a whole number within a closed range."""
     whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if not whole or value < low or (high is not None and value > high):
+    number = int(value) if whole and isinstance(value, SupportsInt) else low - 1
+    if number < low or (high is not None and number > high):
         allowed = f"of at least {low}" if high is None else f"from {low} to {high}"
         raise InputError(f"{name} is {value!r}; it must be a whole number {allowed}")
-    return int(value)
+    return number
 
 
-def instance(name: str, value: Any, kind: type[_T]) -> _T:
+def instance(name: str, value: object, kind: type[_T]) -> _T:
     """Return ``value`` if it is of the class ``kind``."""
     if not isinstance(value, kind):
         raise InputError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")
     return value
 
 
-def checked_progress(progress: Any) -> Callable[[int, int], object]:
+def checked_progress(progress: Callable[[int, int], object] | None) -> Callable[[int, int], object]:
     """Return the callback, or one that does nothing."""
     if progress is not None and not callable(progress):
         raise InputError(f"progress is {progress!r}; it must be a function of (done, total)")

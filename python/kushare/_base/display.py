@@ -25,7 +25,7 @@ class Table:
         return f"and {self.omitted:,} more rows" if self.omitted else ""
 
 
-def format_cell(name: str, value: Any) -> str:
+def format_cell(name: str, value: object) -> str:
     """Show one value; decibels get two decimals, and what does not apply is a dash."""
     if isinstance(value, np.generic):
         value = value.item()

@@ -17,7 +17,7 @@ _HEADER = "header.json"
 _STANDARD_INPUT = Path("-")
 
 
-def as_path(name: str, value: Any) -> Path:
+def as_path(name: str, value: object) -> Path:
     """Return a path argument as a ``Path``."""
     if not isinstance(value, str | os.PathLike) or "\0" in str(value):
         raise InputError(f"{name} is {value!r}; it must be the path of a file")
@@ -142,7 +142,7 @@ def write_csv(stream: IO[str], columns: Mapping[str, Any]) -> None:
     writer.writerows(map(_inert, row) for row in zip(*cells, strict=True))
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     if not isinstance(cell, str):
         return None if cell != cell else cell
     # The writer quotes a line feed but, before Python 3.13, not a carriage return.

@@ -13,7 +13,7 @@ from kushare._base.display import Table, field_table
 from kushare._base.files import PathLike, write_text
 from kushare._base.results import Result, plain
 from kushare._base.runtime import require_extra, thread_count
-from kushare._maps.regions import region_where
+from kushare._maps.outline import region_where
 from kushare._maps.shapes import Shape, as_geojson, covers, merged, wgs84
 from kushare.antenna import Pattern
 from kushare.ap30._assignment import Assignment, describe

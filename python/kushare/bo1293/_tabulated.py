@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, Literal, Self, TypeAlias
+from typing import ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 
@@ -85,7 +85,7 @@ class TabulatedMask(Result):
 
     @classmethod
     def from_table(
-        cls, table: Any, *, symmetric: bool = False, outside: Outside = "refuse"
+        cls, table: object, *, symmetric: bool = False, outside: Outside = "refuse"
     ) -> Self:
         """Make a mask from the columns ``offset_mhz`` and ``discrimination_db`` or ``pr_db``.
 

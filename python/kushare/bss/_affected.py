@@ -18,7 +18,7 @@ from kushare._base.earth import wrapped
 from kushare._base.units import from_db, to_db
 from kushare.bo1293 import Flags, Indices, by_overlap, listed
 from kushare.bss._beams import TOLERANCES, runs, starts_of
-from kushare.bss._link import DOWN, SATELLITE_ALONE, UP, Link
+from kushare.bss._couplings import DOWN, SATELLITE_ALONE, UP, Link
 from kushare.errors import InputError
 
 ARC_DEG = 9.0

@@ -25,7 +25,7 @@ from kushare.bo1293 import (
     study_of,
     with_groups,
 )
-from kushare.bss._link import DOWN, Link
+from kushare.bss._couplings import DOWN, Link
 from kushare.bss._link_sums import LinkSums, PointMargins, point_margins
 from kushare.bss._network import Network
 

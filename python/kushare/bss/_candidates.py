@@ -11,9 +11,9 @@ from kushare._base.checks import FloatArray, Numbers, Spec
 from kushare._base.columns import column_key
 from kushare.bo1293 import LINKS, PLAN_ENDS_MHZ, Indices, Texts, channel_bands, listed
 from kushare.bss._affected import Trial
+from kushare.bss._couplings import DOWN, UP, Link
 from kushare.bss._ellipses import Ellipses, elevation_deg, in_orbit, on_ground
 from kushare.bss._fit import SMALLEST_DEG, smallest_ellipses
-from kushare.bss._link import DOWN, UP, Link
 from kushare.bss._network import HANDS, Network
 from kushare.errors import InputError
 

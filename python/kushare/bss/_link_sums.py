@@ -11,7 +11,7 @@ from kushare._base.checks import FloatArray
 from kushare._base.units import to_db
 from kushare.bo1293 import LINKS, Choices, Entries, Flags, Indices, RowsResult, Texts, combine
 from kushare.bss._beams import runs, starts_of
-from kushare.bss._link import UP, Link
+from kushare.bss._couplings import UP, Link
 from kushare.bss._network import CAVEAT, Network
 
 

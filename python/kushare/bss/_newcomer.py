@@ -26,8 +26,8 @@ from kushare.bo1293 import (
 )
 from kushare.bss._affected import SPREADING_DB, Cases, Finding, Trial, density_dbw, examine
 from kushare.bss._assessment import BeamAssessment, beam_study_of
+from kushare.bss._couplings import DOWN, UP
 from kushare.bss._ellipses import dot
-from kushare.bss._link import DOWN, UP
 from kushare.bss._network import Network
 from kushare.errors import InputError
 

@@ -27,7 +27,7 @@ from kushare.bo1293 import (
 from kushare.bss._affected import Trial, examine
 from kushare.bss._assessment import BeamAssessment, beam_study_of
 from kushare.bss._candidates import Candidates, lowest_elevation_deg, variants_of
-from kushare.bss._link import DOWN, SATELLITE_ALONE, UP, Link
+from kushare.bss._couplings import DOWN, SATELLITE_ALONE, UP, Link
 from kushare.bss._newcomer import checked_tolerance, hard_limit_note, newcomer_rows, others_than
 from kushare.errors import InputError
 

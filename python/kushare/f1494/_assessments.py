@@ -73,7 +73,7 @@ class Assessments(Result):
     link: Link | None
     doubts: tuple[str, ...]
     notes: tuple[str, ...]
-    _labels: dict[str, list[Any]] = field(repr=False)
+    _labels: dict[str, list[str | float]] = field(repr=False)
 
     def to_columns(self) -> dict[str, NDArray[np.generic] | list[Any]]:
         """Return one row a record, as columns for pandas, polars or Arrow.

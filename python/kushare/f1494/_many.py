@@ -285,7 +285,7 @@ def _terms_at(terms: Terms, shape: Index, index: Index) -> Terms:
 
 def _result(
     columns: dict[str, Any],
-    labels: dict[str, list[Any]],
+    labels: dict[str, list[str | float]],
     terms: Terms,
     frequency_ghz: float | None,
     doubts: list[str],

@@ -4,13 +4,12 @@ from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from importlib.resources import files
-from typing import Any
 
 from kushare import build_info
 from kushare._base.checks import instance
 from kushare._base.display import Table, as_html, column_table
 from kushare._base.files import PathLike, as_path, check_outputs, write_text
-from kushare._base.results import notes_of, tables_of
+from kushare._base.results import Result, notes_of, tables_of
 from kushare._base.runtime import require_extra
 from kushare.ap30 import Contour
 from kushare.plot import drawings_of, render
@@ -19,7 +18,7 @@ from kushare.report._inputs import InputFile, fingerprints
 
 
 def write_html(
-    result: Any,
+    result: Result,
     path: PathLike,
     *,
     inputs: Iterable[PathLike] = (),
@@ -54,7 +53,7 @@ def write_html(
 
 
 def page(
-    result: Any,
+    result: Result,
     inputs: Sequence[InputFile],
     *,
     title: str | None = None,

@@ -37,7 +37,7 @@ class Stack:
     levels: Any
     weights: Any
     axis: int
-    labels: dict[str, list[Any]]
+    labels: dict[str, list[str | float]]
     is_bare: bool
     doubts: tuple[Doubt, ...]
 
@@ -171,7 +171,7 @@ def _spread(weights: Any, levels: Any, time: int) -> Any:
         ) from None
 
 
-def _labels(in_db: Any, time: int) -> dict[str, list[Any]]:
+def _labels(in_db: Any, time: int) -> dict[str, list[str | float]]:
     if _lazy.is_labelled(in_db) and hasattr(in_db, "coords"):
         others = [name for k, name in enumerate(in_db.dims) if k != time]
         return {str(name): _listed(in_db[name].to_numpy()) for name in others}
@@ -181,6 +181,6 @@ def _labels(in_db: Any, time: int) -> dict[str, list[Any]]:
     return {}
 
 
-def _listed(labels: np.ndarray) -> list[Any]:
+def _listed(labels: np.ndarray) -> list[str | float]:
     items = labels.astype(str).tolist() if labels.dtype.kind in "mM" else labels.tolist()
     return [item if isinstance(item, int | float | str) else str(item) for item in items]

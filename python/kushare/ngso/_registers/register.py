@@ -12,7 +12,7 @@ import numpy as np
 
 from kushare import antenna
 from kushare._base.advice import map_option
-from kushare._base.checks import FloatArray, Spec, choice, instance
+from kushare._base.checks import FloatArray, Spec, choice, instance, warn
 from kushare._base.columns import Columns, sound_rows
 from kushare._base.earth import AZIMUTH
 from kushare._base.places import POINTING_COLUMNS, heights, places, pointing
@@ -20,6 +20,7 @@ from kushare._base.results import Result, fields_of
 from kushare.errors import InputError, KushareWarning
 from kushare.f1494 import LINK_SPECS, PRESETS, Link, limits
 from kushare.ngso._site.receiver import RECEIVER_SPECS, Receiver
+from kushare.ngso._site.slips import azimuth_slips
 
 _T = TypeVar("_T")
 
@@ -98,7 +99,11 @@ def read_register(
     known = [name, *["link"] * presets, "antenna", *_PLACE, *_NUMBERS, *LINK_SPECS]
     ignored = table.unused([*dict.fromkeys([*known, *POINTING_COLUMNS])])
     register, table = sound_rows(table, partial(reader.read, name=name, presets=presets))
-    notes = table.notes()
+    azimuths = register.numbers["azimuth_deg"]
+    slips = azimuth_slips(azimuths[~np.isnan(azimuths)])
+    for slip in slips:
+        warn(f"{table.source}: {slip}")
+    notes = table.notes() + slips
     if ignored:
         notes.append(f"These columns of {table.source} were not read: {', '.join(ignored)}.")
     return register, notes

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from kushare._base.checks import FloatArray
 from kushare._base.results import notes_of
 from kushare.antenna import notes_on
 from kushare.ngso._emissions.emission import ARTICLE_21, SERVING_SETTINGS, is_filed
@@ -128,14 +129,20 @@ def _pointing_slips(receiver: Receiver) -> list[str]:
         )
     if 0 < height < _LOWEST_MAST_M:
         notes.append(f"height_m is {height:g}. It is in metres above the sea, not in kilometres.")
+    if isinstance(receiver.azimuth_deg, np.ndarray):
+        notes += azimuth_slips(receiver.azimuth_deg)
+    return notes
+
+
+def azimuth_slips(azimuths: FloatArray) -> list[str]:
+    """Tell of azimuths, of one receiver or of a register, that look like radians."""
     if (
-        isinstance(azimuths := receiver.azimuth_deg, np.ndarray)
-        and azimuths.size > 3
+        azimuths.size > 3
         and 3 < np.abs(azimuths).max() <= 2 * math.pi + 1e-3
         and np.any(azimuths.round(2) != azimuths)
     ):
-        notes.append("Every azimuth is within 6.3° of north. They are in degrees, not radians.")
-    return notes
+        return ["Every azimuth is within 6.3° of north. They are in degrees, not radians."]
+    return []
 
 
 def _loss_slips(receiver: Receiver) -> list[str]:
