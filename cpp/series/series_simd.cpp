@@ -201,7 +201,7 @@ bool count_groups(const T* levels, std::size_t count, double floor, std::uint64_
     // Groups with a strong level are only listed here: a branch on them could not be predicted.
     std::size_t strong_starts[run_size / group];
     std::size_t strong_groups = 0;
-    std::size_t picked = 0;
+    std::size_t picked = 0;  // NOLINT(misc-const-correctness): it grows only `at_once`
     const double ceiling = at_once ? highest_db : floor;
     for (std::size_t i = 0; i < count; i += group) {
         const T* some = whole_group(levels + i, count - i, padded);
