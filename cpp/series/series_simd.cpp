@@ -128,7 +128,7 @@ KUSHARE_INLINE std::size_t pick(Doubles level, double floor, double* strong) {
 }
 #else
 constexpr bool picks_cheaply = false;
-KUSHARE_INLINE std::size_t pick(Doubles, double, double*) { return 0; }
+[[maybe_unused]] KUSHARE_INLINE std::size_t pick(Doubles, double, double*) { return 0; }
 #endif
 
 KUSHARE_INLINE unsigned lowest_bit(std::uint64_t mask) {
