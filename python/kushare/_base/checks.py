@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, SupportsInt, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -258,8 +258,9 @@ def flag(name: str, value: object) -> bool:
 
 def integer(name: str, value: object, *, low: int = 0, high: int | None = None) -> int:
     """Return a whole number within a closed range."""
-    whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    number = int(value) if whole and isinstance(value, SupportsInt) else low - 1
+    number = low - 1
+    if isinstance(value, int | numbers.Integral) and not isinstance(value, bool):
+        number = int(value)
     if number < low or (high is not None and number > high):
         allowed = f"of at least {low}" if high is None else f"from {low} to {high}"
         raise InputError(f"{name} is {value!r}; it must be a whole number {allowed}")
