@@ -37,10 +37,10 @@ def wgs84() -> Any:
 
 def geodesics(*ends_deg: Floats) -> tuple[FloatArray, FloatArray]:
     """Return azimuths and lengths in km, from one latitude and longitude to another."""
-    # pyproj would take an array of one for a scalar, so one more pair goes along.
-    north, east, to_north, to_east = (np.append(a, 0.0) for a in np.broadcast_arrays(*ends_deg))
+    # pyproj would take an array of one for a scalar, so two more pairs go along.
+    north, east, to_north, to_east = (np.append(a, [0, 0]) for a in np.broadcast_arrays(*ends_deg))
     azimuth_deg, _, length_m = wgs84().inv(east, north, to_east, to_north)
-    return azimuth_deg[:-1] % 360.0, length_m[:-1] / 1e3
+    return azimuth_deg[:-2] % 360.0, length_m[:-2] / 1e3
 
 
 def merged(shapes: Iterable[Shape]) -> Shape:
