@@ -101,4 +101,4 @@ def _verdict(ratio, target):
     if aim is None:
         return f"met {must:.3g}"
     met = "" if must is None else f"met {must:.3g}, "
-    return f"met aim {aim:g}" if ratio >= aim else f"{met}under aim {aim:g}"
+    return f"met aim {aim:.4g}" if ratio >= aim else f"{met}under aim {aim:.4g}"

@@ -72,8 +72,8 @@ def test_plan(compare, extra_memory, size, links):
         lambda: [beam_baseline.ci_db(*tables, link, some) for link in links],
         items=count,
         their_items=some,
-        rounds=3,
-        aim=10,
+        rounds=5,
+        must=10,
     )
     for link, expected in zip(links, theirs, strict=True):
         rows = slice(some * CHANNELS)
@@ -92,7 +92,7 @@ def test_scan(compare, size, newcomer):
         lambda: bss.scan_arc(plan, newcomer),
         lambda: bss.assess_plan(*tables),
         items=1,
-        rounds=1,
+        rounds=3,
         aim=1 / 4,
     )
     here = np.isclose(scan.orbital_longitude_deg, tables[1]["orbital_longitude_deg"][0])

@@ -244,8 +244,8 @@ void couple(const Scene& scene, const Pair* pairs, std::size_t count, const Requ
 struct Tally {
     Doubles sum{0.0}, group_highest{0.0}, strongest{0.0}, source{-1.0};
 
-    KUSHARE_INLINE Doubles take(const Term& term, std::size_t point, Doubles number) {
-        const Doubles power = Doubles::load_unaligned(term.row + point) * term.weight;
+    KUSHARE_INLINE Doubles take(const double* gains, Doubles weight, Doubles number) {
+        const Doubles power = Doubles::load_unaligned(gains) * weight;
         source = xsimd::select(power > strongest, number, source);
         strongest = xsimd::max(strongest, power);
         return power;
@@ -253,39 +253,46 @@ struct Tally {
 };
 
 template <std::size_t size>
-void add_registers(const Term* terms, std::size_t single, std::size_t count, std::size_t first,
+void add_registers(Rows rows, const Run* first, const Run* last, std::size_t point,
                    const Totals& totals) {
     std::array<Tally, size> tallies;
     const auto each_tally = [&](const auto& visit) {
 #pragma GCC unroll 4
-        for (std::size_t n = 0; n < size; ++n) visit(tallies[n], first + n * lanes);
+        for (std::size_t n = 0; n < size; ++n) visit(tallies[n], point + n * lanes);
     };
-    for (const Term* term = terms; term != terms + single; ++term) {
-        const Doubles number(term->source);
-        each_tally([&](Tally& t, std::size_t point) { t.sum += t.take(*term, point, number); });
-    }
-    for (const Term* term = terms + single; term != terms + count; ++term) {
-        const Doubles number(term->source);
-        const bool ends_group = term + 1 == terms + count || term[1].group != term->group;
-        each_tally([&](Tally& t, std::size_t point) {
-            t.group_highest = xsimd::max(t.group_highest, t.take(*term, point, number));
-            if (ends_group) t.sum += std::exchange(t.group_highest, Doubles(0.0));
+    const auto each_power = [&](const Run& run, const auto& visit) {
+        for (const Term* term = run.first; term != run.last; ++term) {
+            const Doubles weight(run.weight * term->power);
+            const Doubles number(term->source);
+            const double* const row = rows.values + term->row * rows.width;
+            each_tally([&](Tally& t, std::size_t k) { visit(t, t.take(row + k, weight, number)); });
+        }
+    };
+    for (const Run* run = first; run != last; ++run) {
+        if (run->kind != Run::group) {
+            each_power(*run, [](Tally& t, Doubles power) { t.sum += power; });
+            continue;
+        }
+        each_power(*run, [](Tally& t, Doubles power) {
+            t.group_highest = xsimd::max(t.group_highest, power);
         });
+        each_tally(
+            [](Tally& t, std::size_t) { t.sum += std::exchange(t.group_highest, Doubles(0.0)); });
     }
-    each_tally([&](const Tally& t, std::size_t point) {
-        t.sum.store_unaligned(totals.sum + point);
-        t.strongest.store_unaligned(totals.strongest + point);
-        t.source.store_unaligned(totals.source + point);
+    each_tally([&](const Tally& t, std::size_t k) {
+        t.sum.store_unaligned(totals.sum + k);
+        t.strongest.store_unaligned(totals.strongest + k);
+        t.source.store_unaligned(totals.source + k);
     });
 }
 
-void add_up(const Term* terms, std::size_t single, std::size_t count, std::size_t points,
+void add_up(const Rows& rows, const Run* first, const Run* last, std::size_t points,
             const Totals& totals) {
-    std::size_t first = 0;
-    for (; first + 2 * lanes < points; first += 3 * lanes) {
-        add_registers<3>(terms, single, count, first, totals);
+    std::size_t point = 0;
+    for (; point + 2 * lanes < points; point += 3 * lanes) {
+        add_registers<3>(rows, first, last, point, totals);
     }
-    for (; first < points; first += lanes) add_registers<1>(terms, single, count, first, totals);
+    for (; point < points; point += lanes) add_registers<1>(rows, first, last, point, totals);
 }
 
 }  // namespace

@@ -54,8 +54,27 @@ KUSHARE_INLINE Wide amplitude_of(const Wide& level) { return simd::from_decibels
 
 inline Wide amplitude_on(const Curve& curve, const Wide& r) {
     const Span span = span_of(curve, r);
-    if (span.first == span.last && span.first->is_flat()) return span.first->amplitude;
-    return amplitude_of(level_on(span, r));
+    bool falls = false;
+    for (const Piece* piece = span.first; piece <= span.last; ++piece) {
+        if (piece->form == Form::other) return amplitude_of(level_on(span, r));
+        falls = falls || piece->form == Form::side_lobes;
+    }
+    // A lane at 0 is on a flat piece, and does not use the law.
+    const Wide law = falls ? simd::side_lobe_law(max(r * r, 1e-200)) : 1;
+    const auto on = [&law](const Piece& piece) {
+        return piece.form == Form::flat ? Wide(piece.amplitude) : law * piece.amplitude;
+    };
+    Wide amplitude = on(*span.first);
+    for (const Piece* piece = span.first; piece++ != span.last;) {
+        amplitude = select(r >= piece->start, on(*piece), amplitude);
+    }
+    return amplitude;
+}
+
+// For a piece that is one power of r.
+KUSHARE_INLINE Wide amplitude_on_tail(const Piece& tail, const Wide& r_squared) {
+    if (tail.form == Form::side_lobes) return simd::side_lobe_law(r_squared) * tail.amplitude;
+    return amplitude_of(fma(simd::to_decibels(r_squared), tail.decades / 20, tail.constant));
 }
 
 KUSHARE_INLINE Amplitudes dish_amplitudes(const Shape& shape, const Wide& off_axis_deg) {
@@ -88,11 +107,8 @@ KUSHARE_INLINE Amplitudes satellite_amplitudes(const Shape& shape, const Wide& r
     constexpr double roll_off_to = 1.45;
     const bool on_tail = all(r_squared > shape.tail_from);
     const bool on_floor = all(r_squared > floor.cross_from);
-    const Piece& tail = shape.co.back();
     const Wide r = on_tail && on_floor ? Wide(0) : simd::root(r_squared);  // unused if both hold
-    Wide co = on_tail ? simd::from_decibels(
-                            fma(simd::to_decibels(r_squared), tail.decades / 40, tail.constant / 2))
-                      : amplitude_on(shape.co, r);
+    Wide co = on_tail ? amplitude_on_tail(shape.co.back(), r_squared) : amplitude_on(shape.co, r);
     if (shape.beamlet_deg > 0 && !on_tail) {
         const auto rolling = (r > roll_off_from) & (r <= roll_off_to);
         if (any(rolling)) {

@@ -24,11 +24,24 @@ struct Request {
     bool most_harmful = false;  // each row then holds, all along, its highest over the stations
 };
 
-// One interferer's part in a sum: its weight times a row.
+// One interferer's part in a sum: its power times a row.
 struct Term {
-    const double* row;
+    double power;
+    std::int32_t row, source;
+};
+
+// The terms of one band, which all count, or of one group, whose highest counts.
+struct Run {
+    static constexpr std::int32_t group = -1;
+
+    const Term *first, *last;
     double weight;
-    std::int32_t source, group;
+    std::int32_t kind;  // of the band, or `group`
+};
+
+struct Rows {
+    const double* values;
+    std::size_t width;
 };
 
 // Rows of whole blocks. `source` is that of the strongest term, or -1.
@@ -38,8 +51,7 @@ struct Totals {
 
 struct Kernels {
     void (*couple)(const Scene&, const Pair* pairs, std::size_t count, const Request&);
-    // The first `single` terms all count. The others are sorted by group, whose highest counts.
-    void (*add_up)(const Term* terms, std::size_t single, std::size_t count, std::size_t points,
+    void (*add_up)(const Rows&, const Run* first, const Run* last, std::size_t points,
                    const Totals&);
 };
 

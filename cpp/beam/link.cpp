@@ -4,6 +4,7 @@
 
 #include "aligned.hpp"
 #include "beam/kernels.hpp"
+#include "beam/terms.hpp"
 #include "simd/dispatch.hpp"
 
 namespace kushare::beam {
@@ -23,9 +24,9 @@ Pair pair_of(const Scene& scene, std::size_t victim, std::size_t source, double*
     return scene.uplink ? Pair{source, victim, rows} : Pair{victim, source, rows};
 }
 
-// Where each beam's test points start, and each victim's values; and the beams that interfere.
+// Where each beam's test points start, and each victim's values.
 struct Layout {
-    Layout(const Scene& scene, const Sums& sums) : is_source(scene.beams.size()) {
+    Layout(const Scene& scene, const Sums& sums) : sources(scene, sums) {
         std::size_t points = 0;
         for (const Beam& beam : scene.beams) {
             first_point.push_back(points);
@@ -40,14 +41,10 @@ struct Layout {
             widest = std::max(widest, request_for(scene, beam).width);
         }
         task_starts.push_back(sums.victim_count);
-        for (std::size_t k = 0; k < sums.source_count; ++k) is_source[sums.sources[k].beam] = true;
-        for (std::size_t beam = 0; beam < scene.beams.size(); ++beam) {
-            if (is_source[beam]) source_beams.push_back(beam);
-        }
     }
 
-    std::vector<std::size_t> first_point, first_value, task_starts, source_beams;
-    std::vector<bool> is_source;
+    Sources sources;
+    std::vector<std::size_t> first_point, first_value, task_starts;
     std::size_t widest = 0;
 };
 
@@ -60,95 +57,53 @@ class Adder {
           sums_(sums),
           layout_(layout),
           kernels_(simd::select<Kernels>()),
-          rows_(2 * layout.widest * layout.source_beams.size()),
+          rows_(2 * layout.widest * layout.sources.beams.size()),
           totals_(3 * layout.widest),
-          rows_of_(scene.beams.size()),
-          next_seen_(scene.beams.size()),
-          pairs_(layout.source_beams.size()),
-          terms_(sums.source_count) {}
+          pairs_(layout.sources.beams.size()),
+          terms_(sums, layout.sources) {}
 
     void run(std::size_t task) {
         const std::size_t first = layout_.task_starts[task];
-        const std::size_t beam = sums_.victims[first].beam;
-        const Request request = request_for(scene_, beam);
-        std::size_t count = 0;
-        for (const std::size_t source : layout_.source_beams) {
-            Pair& pair = pairs_[count];
-            pair.stations = scene_.uplink ? source : beam;
-            pair.satellite = scene_.uplink ? beam : source;
-            pair.rows = rows_.data() + 2 * request.width * count;
-            const bool in_sight = scene_.sees(pair.stations, pair.satellite);
-            rows_of_[source] = in_sight ? pair.rows : nullptr;
-            count += in_sight ? 1 : 0;
-        }
-        auto seen = static_cast<std::int32_t>(rows_of_.size());
-        for (std::int32_t other = seen; other-- > 0;) {
-            if (rows_of_[other] != nullptr) seen = other;
-            next_seen_[other] = seen;
-        }
-        kernels_.couple(scene_, pairs_.data(), count, request);
+        const Rows rows = fill_rows(sums_.victims[first].beam);
         for (std::size_t victim = first; victim < layout_.task_starts[task + 1]; ++victim) {
-            list_terms(victim, request.width);
-            rank(victim, total(victim, request.width));
+            const std::vector<Run>& runs = terms_.runs_of(victim, filled_);
+            const std::size_t place = total(victim, rows, runs);
+            if (sums_.rank_count > 0) rank(victim, {rows.values + place, rows.width}, runs);
         }
     }
 
   private:
-    void list_terms(std::size_t victim, std::size_t width) {
-        const Carrier own = sums_.victims[victim];
-        const Carrier* const sources = sums_.sources;
-        const double* const powers = sums_.source_powers;
-        const double* const* const rows_of = rows_of_.data();
-        const std::int32_t* const range = sums_.neighbour_ranges + 2 * victim;
-        Term* next = terms_.data();
-        grouped_.clear();
-        runs_.clear();
-        kind_counts_.assign(sums_.kind_count, 0);
-        for (std::int32_t n = range[0]; n < range[1]; ++n) {
-            const Neighbours band = sums_.neighbours[n];
-            const double weight = sums_.weights[n];
-            const auto listed = [&] {
-                return next - terms_.data() + (grouped_.end() - grouped_.begin());
-            };
-            const auto before = listed();
-            for (std::int32_t k = band.first; k < band.last; ++k) {
-                const double* const rows = rows_of[sources[k].beam];
-                if (rows == nullptr) k = last_hidden(k, band.last);
-                if (rows == nullptr || sources[k].id == own.id) continue;
-                const auto is_opposite = static_cast<std::size_t>(sources[k].hand * own.hand < 0);
-                const std::int32_t group = sources[k].group;
-                *next = {rows + is_opposite * width, weight * powers[k], k, group};
-                if (group < 0) {
-                    ++next;
-                } else if (group != own.group) {
-                    grouped_.push_back(*next);
+    // Beams out of sight lie mostly in long stretches, which are passed over. Short ones get zeros.
+    Rows fill_rows(std::size_t beam) {
+        constexpr std::int32_t shortest_gap = 64;
+        const Request request = request_for(scene_, beam);
+        const auto start_of = [&](std::int32_t row) { return rows_.data() + row * request.width; };
+        std::size_t count = 0;
+        std::int32_t row = 0;
+        filled_.clear();
+        for (const std::size_t source : layout_.sources.beams) {
+            const Pair pair = pair_of(scene_, beam, source, start_of(row));
+            if (scene_.sees(pair.stations, pair.satellite)) {
+                if (filled_.empty() || row >= filled_.back().last + shortest_gap) {
+                    filled_.push_back({row, row});
                 }
+                std::fill(start_of(filled_.back().last), pair.rows, 0.0);
+                filled_.back().last = row + 2;
+                pairs_[count++] = pair;
             }
-            kind_counts_[band.kind] += static_cast<std::int32_t>(listed() - before);
-            runs_.push_back({next, band.kind});
+            row += 2;
         }
-        std::stable_sort(grouped_.begin(), grouped_.end(),
-                         [](const Term& a, const Term& b) { return a.group < b.group; });
-        single_ = static_cast<std::size_t>(next - terms_.data());
-        count_ = single_ + grouped_.size();
-        std::copy(grouped_.begin(), grouped_.end(), next);
-    }
-
-    // The sources of a band rise by beam, and the beams out of sight lie in long runs.
-    [[nodiscard]] std::int32_t last_hidden(std::int32_t from, std::int32_t end) const {
-        const Carrier* const sources = sums_.sources;
-        const std::int32_t seen = next_seen_[sources[from].beam];
-        constexpr std::int32_t stride = 16;
-        while (from + stride < end && sources[from + stride].beam < seen) from += stride;
-        return from;
+        kernels_.couple(scene_, pairs_.data(), count, request);
+        return {rows_.data(), request.width};
     }
 
     // Returns the place in a row of the test point with the lowest C/I.
-    std::size_t total(std::size_t victim, std::size_t width) {
+    std::size_t total(std::size_t victim, const Rows& rows, const std::vector<Run>& runs) {
         const std::size_t beam = sums_.victims[victim].beam;
         const std::size_t values = value_count(scene_, beam);
-        const Totals totals{totals_.data(), totals_.data() + width, totals_.data() + 2 * width};
-        kernels_.add_up(terms_.data(), single_, count_, values, totals);
+        double* const first = totals_.data();
+        const Totals totals{first, first + rows.width, first + 2 * rows.width};
+        kernels_.add_up(rows, runs.data(), runs.data() + runs.size(), values, totals);
         for (std::size_t k = 0, out = layout_.first_value[victim]; k < values; ++k, ++out) {
             sums_.total[out] = totals.sum[k];
             sums_.strongest[out] = totals.strongest[k];
@@ -167,59 +122,46 @@ class Adder {
         return place(worst);
     }
 
-    // The ungrouped terms of one band.
-    struct Run {
-        const Term* end;
-        std::int32_t kind;
-    };
-
     struct Ranked {
         double power = 0;
         const Term* term = nullptr;
     };
 
-    void rank(std::size_t victim, std::size_t place) {
-        if (sums_.rank_count == 0) return;
+    // The rows start at the victim's worst test point.
+    void rank(std::size_t victim, Rows rows, const std::vector<Run>& runs) {
+        const auto gain_of = [rows](const Term* term) {
+            return rows.values[term->row * rows.width];
+        };
+        std::int32_t* const counts = sums_.kind_counts + victim * sums_.kind_count;
+        std::fill_n(counts, sums_.kind_count, 0);
         ranked_.assign(sums_.rank_count, {});
-        const Term* const grouped = terms_.data() + single_;
-        const Term* const end = terms_.data() + count_;
         double weakest = 0;
-        const Term* single = terms_.data();
-        for (const Run& run : runs_) {
-            std::int32_t hidden = 0;
-            for (; single != run.end; ++single) {
-                const double power = single->row[place] * single->weight;
-                hidden += power > 0 ? 0 : 1;
-                if (power > weakest) weakest = enter({power, single});
+        for (const auto& [first, last, weight, kind] : runs) {
+            if (kind == Run::group) {
+                Ranked highest;
+                for (const Term* term = first; term != last; ++term) {
+                    const double power = gain_of(term) * term->power;
+                    if (power > 0) ++counts[terms_.kind_of(victim, term->source)];
+                    if (power > highest.power) highest = {power, term};
+                }
+                if (highest.power > weakest) weakest = enter(highest);
+                continue;
             }
-            kind_counts_[run.kind] -= hidden;
+            std::int32_t seen = 0;
+            for (const Term* term = first; term != last; ++term) {
+                const double power = gain_of(term) * (weight * term->power);
+                seen += power > 0 ? 1 : 0;
+                if (power > weakest) weakest = enter({power, term});
+            }
+            counts[kind] += seen;
         }
-        Ranked highest;
-        for (const Term* term = grouped; term != end; ++term) {
-            const double power = term->row[place] * term->weight;
-            if (power == 0) --kind_counts_[kind_of(victim, *term)];
-            if (power > highest.power) highest = {power, term};
-            if (term + 1 != end && term[1].group == term->group) continue;
-            if (highest.power > weakest) weakest = enter(highest);
-            highest = {};
-        }
-        std::copy(kind_counts_.begin(), kind_counts_.end(),
-                  sums_.kind_counts + victim * sums_.kind_count);
         std::size_t out = victim * sums_.rank_count;
         for (const auto& [power, term] : ranked_) {
             const bool exists = term != nullptr;
             sums_.ranked_ids[out] = exists ? sums_.sources[term->source].id : -1;
             sums_.ranked_powers[out++] =
-                exists ? term->row[place] * sums_.source_powers[term->source] : 0;
+                exists ? gain_of(term) * sums_.source_powers[term->source] : 0;
         }
-    }
-
-    [[nodiscard]] std::size_t kind_of(std::size_t victim, const Term& term) const {
-        const std::int32_t* const range = sums_.neighbour_ranges + 2 * victim;
-        const auto is_before = [&term](const Neighbours& band) { return band.last <= term.source; };
-        return std::partition_point(sums_.neighbours + range[0], sums_.neighbours + range[1],
-                                    is_before)
-            ->kind;
     }
 
     // Returns the power of the last of the ranks.
@@ -236,14 +178,10 @@ class Adder {
     const Layout& layout_;
     Kernels kernels_;
     AlignedDoubles rows_, totals_;
-    std::vector<const double*> rows_of_;  // by beam; null for one out of sight
-    std::vector<std::int32_t> next_seen_;
     std::vector<Pair> pairs_;
-    std::vector<Term> terms_, grouped_;
-    std::vector<Run> runs_;
+    std::vector<RowRange> filled_;
+    TermList terms_;
     std::vector<Ranked> ranked_;
-    std::vector<std::int32_t> kind_counts_;
-    std::size_t single_ = 0, count_ = 0;
 };
 
 }  // namespace

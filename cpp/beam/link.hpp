@@ -33,7 +33,7 @@ struct Neighbours {
 };
 
 struct Sums {
-    const Carrier* sources;
+    const Carrier* sources;  // each id at most once
     const double* source_powers;
     std::size_t source_count;
 

@@ -43,7 +43,8 @@ std::vector<Plateau> plateaus_of(const Shape& shape) {
         const Piece& cross = shape.cross[j];
         const double start = std::max(co.start, cross.start);
         const double end = std::min(end_of(shape.co, i), end_of(shape.cross, j));
-        if (co.is_flat() && cross.is_flat() && (end - start) * shape.unit_deg > narrowest_deg) {
+        if (co.form == Form::flat && cross.form == Form::flat &&
+            (end - start) * shape.unit_deg > narrowest_deg) {
             const double capped =
                 shape.capped ? std::min(co.amplitude, cross.amplitude) : cross.amplitude;
             plateaus.push_back({key(start), key(end), co.amplitude, capped});
@@ -53,9 +54,16 @@ std::vector<Plateau> plateaus_of(const Shape& shape) {
     return plateaus;
 }
 
+void complete(Piece& piece) {
+    piece.amplitude = amplitude_of(piece.constant);
+    if (piece.linear != 0 || piece.quadratic != 0) return;
+    if (piece.decades == 0) piece.form = Form::flat;
+    if (piece.decades == -25 && piece.shift == 0 && piece.start > 0) piece.form = Form::side_lobes;
+}
+
 void complete(Shape& shape) {
-    for (Piece& piece : shape.co) piece.amplitude = amplitude_of(piece.constant);
-    for (Piece& piece : shape.cross) piece.amplitude = amplitude_of(piece.constant);
+    for (Piece& piece : shape.co) complete(piece);
+    for (Piece& piece : shape.cross) complete(piece);
     shape.plateaus = plateaus_of(shape);
     const Piece& last = shape.co.back();
     const bool has_tail = falls_as_a_power(last) && last.shift == 0;

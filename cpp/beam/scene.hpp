@@ -4,18 +4,23 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 namespace kushare::beam {
 
 using Vector = std::array<double, 3>;
 
+// Pieces that are flat, or that fall as 25·log10 r, need neither a logarithm nor an exponential.
+enum class Form : std::uint8_t { flat, side_lobes, other };
+
 // From `start` on, constant + linear·r + quadratic·r² + decades·log10|r - shift|, in dB.
 struct Piece {
     double start = 0, constant = 0, linear = 0, quadratic = 0, decades = 0, shift = 0;
-    double amplitude = 0;  // of the constant; Scene sets it
 
-    [[nodiscard]] bool is_flat() const { return linear == 0 && quadratic == 0 && decades == 0; }
+    // Scene sets these.
+    double amplitude = 0;  // of the constant
+    Form form = Form::other;
 };
 
 using Curve = std::vector<Piece>;

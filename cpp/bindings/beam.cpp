@@ -106,12 +106,16 @@ Floats couplings(const beam::Scene& scene, std::size_t victim, const Integers& s
 
 // Returns how many values the victims have.
 std::size_t checked_values(const beam::Scene& scene, const beam::Sums& sums, std::size_t bands) {
+    const auto check = [&scene](const beam::Carrier& carrier) {
+        insist(is_index(carrier.beam, scene.beams.size()), "no such beam");
+        insist(carrier.id >= 0 && carrier.hand >= -1 && carrier.hand <= 1, "no such carrier");
+    };
     for (std::size_t k = 0; k < sums.source_count; ++k) {
-        insist(is_index(sums.sources[k].beam, scene.beams.size()), "no such beam");
+        check(sums.sources[k]);
     }
     std::size_t values = 0;
     for (std::size_t k = 0; k < sums.victim_count; ++k) {
-        insist(is_index(sums.victims[k].beam, scene.beams.size()), "no such beam");
+        check(sums.victims[k]);
         values += beam::value_count(scene, sums.victims[k].beam);
         std::int32_t reached = 0;
         for (auto n = sums.neighbour_ranges[2 * k]; n < sums.neighbour_ranges[2 * k + 1]; ++n) {

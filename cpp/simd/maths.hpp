@@ -98,6 +98,22 @@ KUSHARE_INLINE Wide from_decibels(const Wide& level) {
     return select(level < -3000, 0, ratio);
 }
 
+// x^(-5/8) within 1e-12 relative, for x from 1e-290 to 1e290. If x is an angle squared, that is the
+// amplitude of side lobes which fall by 25 dB a decade. AVX-512 needs no logarithm for it.
+KUSHARE_INLINE Wide side_lobe_law(const Wide& x) {
+#if XSIMD_WITH_AVX512F
+    const auto estimate = [](Doubles v) -> Doubles { return _mm512_rsqrt14_pd(v); };
+    const Wide guess = each(estimate, each(estimate, each(estimate, x)));  // of x^(-1/8)
+    const Wide second = guess * guess;
+    const Wide fourth = second * second;
+    const Wide excess = fma(x, fourth * fourth, -1);
+    constexpr std::array<double, 4> binomial{1, -5.0 / 8, 65.0 / 128, -455.0 / 1024};
+    return fourth * guess * polynomial(excess, binomial);
+#else
+    return from_decibels(to_decibels(x) * -0.625);
+#endif
+}
+
 struct SineCosine {
     Wide sine, cosine;
 };

@@ -54,6 +54,19 @@ def test_every_test_point_against_sums_written_out(name, simd):
                 assert_allclose(at.worst_share_percent, 100 * table.max(axis=1) / total, rtol=1e-6)
 
 
+def test_a_plan_round_the_whole_orbit():
+    """Long stretches of its beams are out of a victim's sight, and so are single ones."""
+    plan = invent(5, 10, 0, networks=150, arc=180, groups=True)
+    for beam in plan.beams:
+        patterns = {"down": ("R13TSS", "MODRES"), "up": ("MODRSS", "MODTES")}[beam["link"]]
+        beam["satellite_pattern"], beam["station_pattern"] = patterns
+    found = bss.assess_plan(*plan.tables())
+    for row, wanted in list(enumerate(plan.assignments))[::23]:
+        for link in ("down", "up"):
+            expected = decibels(plan.interference(wanted, link)[0].max())
+            assert getattr(found, f"ci_{link}_db")[row] == pytest.approx(expected, abs=1e-6)
+
+
 def test_the_plan_of_three_networks():
     """The values were worked out apart from this code."""
     names = ["WEST", "EAST", "SOUTH"]
