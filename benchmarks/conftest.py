@@ -1,7 +1,7 @@
 """Times each contender with pytest-benchmark, and prints the ratios of one run as a table.
 
-A test calls ``measure(work, contender, function, items=...)``. Contenders of the same work are
-compared with the one named ``"kushare"``; ``ratios.py`` holds the targets.
+``compare`` times two contenders in turn, and takes its targets from the call. ``measure`` times one,
+which is set beside the contender ``"kushare"`` of the same work; ``ratios.py`` holds those targets.
 """
 
 import os
@@ -13,7 +13,7 @@ from kushare import _core
 from ratios import Pairing, format_pairings, format_peaks, format_report
 
 _records, _pairings, _peaks = [], [], []
-_QUICK = ("kushare", "one thread", "np.add", "copying", "reading")
+_QUICK = ("kushare", "one thread", "np.add", "copying")
 _OURS = {"kushare": _core.simd_target()}
 _OURS |= {f"kushare, {name}": name for name in _core.simd_targets() if name != _OURS["kushare"]}
 

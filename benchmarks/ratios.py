@@ -8,18 +8,11 @@ TARGETS = {
     ("mask sweep", "Numba"): (60, 100),
     ("mask grid", "Numba"): (25, 60),
     ("mask, mixed carriers", "Numba"): (8, 15),
-    ("I/N assessment", "NumPy"): (20, None),
     ("I/N assessment", "Numba"): (3, None),
-    ("I/N assessment", "reading the array"): (None, 1 / 2),
     ("Walker shells", "sgp4 and NumPy"): (300, 1000),
     ("element sets", "sgp4 and NumPy"): (40, 100),
     ("two threads, Walker shells", "one thread"): (1.7, 1.9),
     ("one scalar call", "np.add"): (1 / 25, 1 / 5),
-    **{
-        (f"read {layout}, {rows}", "pyarrow"): (1 / 1.5, None)
-        for layout in ("timed CSV", "one column")
-        for rows in ("1e6", "1e7")
-    },
 }
 
 

@@ -47,10 +47,6 @@ def test_numpy(measure, count):
     contest(measure, WORK, "NumPy", record(count), memory=True)
 
 
-def test_the_floor(measure, count):
-    assert measure(WORK, "reading the array", record(count).max, items=count, rounds=11) > 0
-
-
 def test_weighted(measure, count):
     levels, weights = record(count), np.full(count, 0.1)
     got = measure(WORK, "kushare, weighted", lambda: ours(levels, weights=weights), items=count)
