@@ -41,16 +41,16 @@ class SeriesRequest:
 
 def series_bin(level_db: float) -> int: ...
 def series_summarise(
-    levels: NDArray[np.floating],
-    weights: NDArray[np.floating] | None,
+    levels: NDArray[np.floating[Any]],
+    weights: NDArray[np.floating[Any]] | None,
     request: SeriesRequest,
     threads: int,
 ) -> dict[str, Any] | None: ...
 def series_skim(levels: NDArray[np.float64]) -> tuple[float, float, float] | None: ...
 def series_top(levels: NDArray[np.float64], whole: int, part: float) -> tuple[float, float]: ...
 def series_digest(
-    levels: NDArray[np.floating],
-    weights: NDArray[np.floating] | None,
+    levels: NDArray[np.floating[Any]],
+    weights: NDArray[np.floating[Any]] | None,
     cuts_db: NDArray[np.float64] | None,
     tail_size: int,
     threads: int,
