@@ -37,6 +37,7 @@ def zones():
     rings = np.arange(size.size).repeat(size)
     nearby = np.unique(rings[(np.abs(points - (9.3, 43.1)) < 3).all(axis=1)])
     land = shapely.union_all([shapely.Polygon(points[rings == r]) for r in nearby if level[r] == 1])
+    shapely.prepare(land)  # shapely 2.0 does not, and would take many minutes
     is_land = shapely.contains_xy(land, east, north)
     beside = [np.roll(is_land, step, axis) for step in (-1, 1) for axis in (0, 1)]
     shore, inland = up(north, east)[~is_land & np.any(beside, axis=0)], up(north, east)[is_land]
