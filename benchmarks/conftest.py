@@ -1,7 +1,7 @@
 """Times each contender with pytest-benchmark, and prints the ratios of one run as a table.
 
-``compare`` times two contenders in turn, and takes its targets from the call. ``measure`` times one,
-which is set beside the contender ``"kushare"`` of the same work; ``ratios.py`` holds those targets.
+``compare`` times two contenders in turn, and takes its targets from the call. ``measure`` times
+one, to set beside the contender ``"kushare"`` of the same work; ``ratios.py`` holds those targets.
 """
 
 import os
