@@ -8,6 +8,7 @@ TARGETS = {
     ("mask sweep", "Numba"): (60, 100),
     ("mask grid", "Numba"): (25, 60),
     ("mask, mixed carriers", "Numba"): (8, 15),
+    ("I/N assessment", "NumPy"): (20, None),
     ("I/N assessment", "Numba"): (3, None),
     ("Walker shells", "sgp4 and NumPy"): (300, 1000),
     ("element sets", "sgp4 and NumPy"): (40, 100),

@@ -59,7 +59,7 @@ def test_reading(compare, extra_memory, record):
         lambda: parsed(path),
         items=rows,
         rounds=5,
-        aim=1 / 1.5,
+        must=1 / 1.5,
     )
     assert (ours.sample_count, ours.max_in_db) == (rows, highest)
     assert (len(theirs), theirs["in_db"].to_numpy().max()) == (rows, highest)

@@ -61,6 +61,10 @@ def test_a_plan_round_the_whole_orbit():
         patterns = {"down": ("R13TSS", "MODRES"), "up": ("MODRSS", "MODTES")}[beam["link"]]
         beam["satellite_pattern"], beam["station_pattern"] = patterns
     found = bss.assess_plan(*plan.tables())
+    # Entries within a group are listed, but are not summed, and so not counted.
+    group, entries = {a["id"]: a.get("group", a["id"]) for a in plan.assignments}, found.entries()
+    pairs = zip(entries.wanted, entries.interferer, strict=True)
+    assert found.methods == {"overlap": sum(group[a] != group[b] for a, b in pairs)}
     for row, wanted in list(enumerate(plan.assignments))[::23]:
         for link in ("down", "up"):
             expected = decibels(plan.interference(wanted, link)[0].max())
